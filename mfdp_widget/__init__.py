@@ -1,0 +1,40 @@
+"""Decide how many p-values to report after looking, with 50% confidence bounds on the FDP."""
+
+from typing import TYPE_CHECKING, Any
+
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.functions import adjust, analyze
+from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.examples import example
+from mfdp_widget.inputs.hypotheses import Hypotheses
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "Explorer",
+    "Hypotheses",
+    "InputError",
+    "Selection",
+    "adjust",
+    "analyze",
+    "example",
+    "explore",
+]
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.explorer import Explorer, explore
+else:
+
+    def __getattr__(name: str) -> Any:
+        # The widget libraries load on first use, so that scripts need numpy alone.
+        if name in ("Explorer", "explore"):
+            from mfdp_widget.widget import explorer
+
+            return getattr(explorer, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

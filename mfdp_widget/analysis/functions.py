@@ -1,0 +1,105 @@
+"""The two ways in that need no widget: `adjust` and `analyze`."""
+
+from typing import Any
+
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.envelope import Envelope, fit_envelope
+from mfdp_widget.inputs.containers import repack, unpack
+from mfdp_widget.inputs.options import check_c, check_improved, check_t_range
+from mfdp_widget.inputs.tables import as_hypotheses
+
+
+def adjust(
+    p: Any,
+    *,
+    c: float | None = None,
+    t_range: tuple[float, float] = (0, 0.1),
+    improved: bool = True,
+) -> Any:
+    """Return mFDP-adjusted p-values: for each hypothesis, the smallest γ that rejects it.
+
+    Reject those whose adjusted value is at most γ. With 50% confidence, the false discovery
+    proportion (FDP) is then at most γ, for every γ at once, so γ may be chosen afterwards.
+
+    Parameters
+    ----------
+    p : array_like
+        The raw p-values of all the tests, not only the small ones. Missing values are not counted.
+    c : float, optional
+        The envelope's offset, at least 0; by default 1/(2m). Choose it before seeing the data.
+    t_range : (float, float)
+        The thresholds T = [s1, s2] that the bounds cover. Choose it before seeing the data.
+    improved : bool
+        Use the improved envelope B', which is never worse. False uses the plain envelope B.
+
+    Returns
+    -------
+    array_like
+        In the container, shape and order of `p`. A value can be 0. It is infinite where the
+        p-value is above s2, and NaN where it is missing.
+
+    Raises
+    ------
+    InputError
+        If a value is neither a p-value nor missing, or an option is out of range.
+
+    Examples
+    --------
+    >>> import mfdp_widget as mfdp
+    >>> mfdp.adjust([0.001, 0.01, 0.02, 0.09, None, 0.5, 0.95])
+    [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
+    """
+    values = unpack(p)
+    flat = values.ravel()
+    return repack(_fit(flat, c, t_range, improved).adjust(flat).reshape(values.shape), like=p)
+
+
+def analyze(
+    data: Any,
+    *,
+    p: str | int | None = None,
+    ids: Any = None,
+    effect: Any = None,
+    c: float | None = None,
+    t_range: tuple[float, float] = (0, 0.1),
+    improved: bool = True,
+) -> Analysis:
+    """Fit the envelope once, to ask about any γ, threshold or subset.
+
+    Parameters
+    ----------
+    data : array_like, pandas.DataFrame or Hypotheses
+        The raw p-values of all the tests, or a table that holds them.
+    p : str or int, optional
+        The name or position of the table's p-value column. Found by its name if left out.
+    ids, effect : str, int or array_like, optional
+        A column, found if left out, or one value for each row. Without identifiers, the ids are
+        the pandas index or else positions.
+    c, t_range, improved
+        As for `adjust`. Choose `c` and `t_range` before seeing the data.
+
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    InputError
+        If a value is neither a p-value nor missing, a column is not found, or an option is out of
+        range.
+
+    Examples
+    --------
+    >>> import mfdp_widget as mfdp
+    >>> mfdp.analyze(mfdp.example("platelets")).reject(0.1).size
+    175
+    """
+    hypotheses = as_hypotheses(data, p=p, ids=ids, effect=effect)
+    return Analysis(hypotheses, _fit(hypotheses.p, c, t_range, improved))
+
+
+def _fit(p: Floats, c: object, t_range: object, improved: object) -> Envelope:
+    return fit_envelope(
+        p, c=check_c(c), t_range=check_t_range(t_range), improved=check_improved(improved)
+    )

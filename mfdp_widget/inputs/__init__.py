@@ -1,0 +1,1 @@
+"""What users bring, checked and turned into `Hypotheses` and plain numbers."""

@@ -1,0 +1,46 @@
+"""The results tables that ship with the package."""
+
+from __future__ import annotations
+
+from importlib import resources
+from typing import TYPE_CHECKING
+
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.numbers import show
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NAMES = ("platelets", "yeast", "diet")
+
+
+def example(name: str) -> pd.DataFrame:
+    """Load a real results table: an identifier, an effect and a raw two-sided p-value.
+
+    Parameters
+    ----------
+    name : {"platelets", "yeast", "diet"}
+        ``"platelets"`` is blood platelet RNA-Seq in pancreatic against colorectal cancer (Best et
+        al. 2015). ``"yeast"`` is a Δsnf2 mutant against wild type, with much signal (Schurch et
+        al. 2016). ``"diet"`` is FiveThirtyEight's nutrition survey, with nothing to find. The
+        package's ``inputs/data/CREDITS.md`` gives the sources and their licences.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> import mfdp_widget as mfdp
+    >>> list(mfdp.example("platelets").columns)
+    ['gene', 'log2FoldChange', 'pvalue']
+    """
+    if not isinstance(name, str) or name not in _NAMES:
+        raise InputError(f"There is no example {show(name)}. Choose from {', '.join(_NAMES)}.")
+
+    import pandas as pd
+
+    with (resources.files(__package__) / "data" / f"{name}.csv.gz").open("rb") as file:
+        # The float parser of older pandas can be off in the last digits.
+        exact = {"pvalue": lambda text: float(text.replace("NA", "nan"))}
+        return pd.read_csv(file, compression="gzip", converters=exact)
