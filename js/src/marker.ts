@@ -1,0 +1,110 @@
+/** A line across a chart that can be dragged. */
+
+import type { Chart } from "./chart";
+import type { Control } from "./control";
+import { html, setAttributes, setText } from "./dom";
+import type { Field } from "./field";
+import { formatBrief, formatNumber } from "./format";
+import { stopNear } from "./stops";
+
+export class Marker {
+  readonly element: HTMLElement;
+  private readonly handle = html("span", { class: "mfdp-handle" });
+
+  /** `along` is the axis on which the marker's value is read. */
+  constructor(
+    private readonly control: Control,
+    private readonly chart: Chart,
+    private readonly along: "x" | "y",
+    private readonly signal: AbortSignal,
+  ) {
+    const attributes = { class: `mfdp-marker mfdp-marker-${along}`, "aria-hidden": "true" };
+    this.element = html("div", attributes, this.handle);
+    chart.plot.append(this.element);
+    this.listenToPointer();
+  }
+
+  /** Makes this the one element that the keyboard and screen readers know the control by. */
+  actAsSlider(field: Field, twins: Marker[] = []): void {
+    const { element, control, signal } = this;
+    element.removeAttribute("aria-hidden");
+    setAttributes(element, {
+      role: "slider",
+      tabindex: 0,
+      "aria-label": control.name,
+      "aria-orientation": this.along === "x" ? "horizontal" : "vertical",
+      "aria-valuemin": control.range[0],
+      "aria-valuemax": control.range[1],
+    });
+    for (const marker of [this, ...twins]) {
+      const focus = () => element.focus({ preventScroll: true });
+      marker.element.addEventListener("pointerdown", focus, { signal });
+    }
+    element.addEventListener(
+      "keydown",
+      (event) => {
+        if (event.ctrlKey || event.metaKey || event.altKey) return;
+        // With the focus moved first, the digit lands in the field.
+        if (/^[\d.,]$/.test(event.key)) field.startTyping();
+        else control.step(event);
+      },
+      { signal },
+    );
+  }
+
+  update(): void {
+    const { value } = this.control;
+    this.element.style[this.along === "x" ? "left" : "top"] = `${this.position(value)}px`;
+    const brief = formatBrief(value);
+    const equals = brief.startsWith("≈") ? "" : "= ";
+    setText(this.handle, this.along === "x" ? brief : `γ ${equals}${brief}`);
+    if (this.element.hasAttribute("role")) {
+      setAttributes(this.element, {
+        "aria-valuenow": value,
+        "aria-valuetext": formatNumber(value),
+      });
+    }
+  }
+
+  private position(value: number): number {
+    return this.chart.frame[this.along].position(value);
+  }
+
+  private listenToPointer(): void {
+    const { element, control, signal } = this;
+    const coordinate = (event: PointerEvent) =>
+      this.along === "x" ? event.clientX : event.clientY;
+    // Measured from where the drag began, so that neither an off-centre grab nor a sentence that
+    // grows a line makes the marker jump.
+    let grab: { pointer: number; marker: number; moved: boolean } | undefined;
+
+    const start = (event: PointerEvent) => {
+      if (event.button !== 0) return;
+      event.preventDefault();
+      element.setPointerCapture(event.pointerId);
+      element.classList.add("mfdp-dragging");
+      grab = { pointer: coordinate(event), marker: this.position(control.value), moved: false };
+    };
+    const move = (event: PointerEvent) => {
+      if (!grab) return;
+      const travelled = (coordinate(event) - grab.pointer) / this.chart.zoom;
+      // A mere click must not round a value that was typed.
+      grab.moved ||= Math.abs(travelled) >= 1;
+      if (!grab.moved) return;
+      control.drag(stopNear(control.stops, (stop) => this.position(stop), grab.marker + travelled));
+    };
+    const end = () => {
+      if (!grab) return;
+      grab = undefined;
+      element.classList.remove("mfdp-dragging");
+      control.release();
+    };
+    element.addEventListener("pointerdown", start, { signal });
+    element.addEventListener("pointermove", move, { signal });
+    element.addEventListener("lostpointercapture", end, { signal });
+    signal.addEventListener("abort", () => {
+      element.remove();
+      end();
+    });
+  }
+}

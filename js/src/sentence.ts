@@ -1,0 +1,22 @@
+/** The sentence at the head of the explorer. The kernel words it. */
+
+import { html, setText } from "./dom";
+import type { Rejection } from "./state";
+
+export class Sentence {
+  private readonly headline = html("strong");
+  private readonly detail = html("span");
+  readonly element = html(
+    "div",
+    { class: "mfdp-sentence", role: "status" },
+    this.headline,
+    " ",
+    this.detail,
+  );
+
+  update(rejection: Rejection): void {
+    setText(this.headline, rejection.headline);
+    setText(this.detail, rejection.detail);
+    this.element.classList.toggle("mfdp-nothing", rejection.size === 0);
+  }
+}

@@ -1,0 +1,91 @@
+/** What the kernel sends. `mfdp_widget/widget/state.py` builds the same shapes. */
+
+import type { AnyModel } from "@anywidget/types";
+
+export interface Bounds {
+  size: number;
+  falsePositives: number;
+  trueDiscoveries: number;
+  fdp: number;
+}
+
+export interface Statement extends Bounds {
+  threshold: number;
+}
+
+export interface Rejection extends Bounds {
+  gamma: number;
+  threshold: number | null;
+  headline: string;
+  detail: string;
+}
+
+export interface Answer {
+  rejection: Rejection;
+  statements: Statement[];
+}
+
+export interface Point extends Statement {
+  /** NaN where no p-value is this small. */
+  adjusted: number;
+  /** 1 for the round thresholds at which a marker stops. */
+  isStop: number;
+}
+
+export type ChartName = "envelope" | "adjusted";
+
+type Label =
+  | `${ChartName}${"Title" | "Subtitle"}`
+  | "threshold"
+  | "count"
+  | "fdp"
+  | "rejected"
+  | "falsePositives"
+  | "confidence"
+  | "adjusted";
+
+interface SceneTrait {
+  tRange: [number, number];
+  logEdge: number;
+  edgeNote: string;
+  labels: Record<Label, string>;
+  largestCount: number;
+  logCountTicks: number[];
+  fdpTicks: number[];
+  columns: (keyof Point)[];
+  gammaStops: Rejection[];
+}
+
+/** All that no marker changes. Points and stops are in increasing order. */
+export interface Scene extends SceneTrait {
+  points: Point[];
+  thresholdStops: Point[];
+}
+
+export interface Markers {
+  gamma: number;
+  thresholds: number[];
+}
+
+export type Model = AnyModel<Markers & { _scene: SceneTrait; _points: DataView; _answer: Answer }>;
+
+export function readScene(model: Model): Scene {
+  const trait = model.get("_scene");
+  const points = decodeRows(model.get("_points"), trait.columns);
+  return { ...trait, points, thresholdStops: points.filter((point) => point.isStop) };
+}
+
+/** Reads rows of little-endian float64. The view may start anywhere in its buffer. */
+function decodeRows<Column extends string>(
+  bytes: DataView,
+  columns: Column[],
+): Record<Column, number>[] {
+  const width = Float64Array.BYTES_PER_ELEMENT;
+  return Array.from({ length: bytes.byteLength / width / columns.length }, (_, row) => {
+    const cells = columns.map((name, column) => [
+      name,
+      bytes.getFloat64((row * columns.length + column) * width, true),
+    ]);
+    return Object.fromEntries(cells);
+  });
+}

@@ -1,0 +1,117 @@
+/** One view's link to the kernel: where its markers are, and which answer to show. */
+
+import { least } from "d3-array";
+import type { Answer, Markers, Model, Scene } from "./state";
+
+/** How long the kernel may stay quiet before the table of points stands in for it. */
+const PATIENCE_MS = 1000;
+
+export interface Snapshot extends Markers {
+  /** While pending, this is about earlier marker values, which it names itself. */
+  answer: Answer;
+  kernel: "current" | "pending" | "silent";
+}
+
+export class Store {
+  /** During a drag the pointer owns its marker, so that a late update cannot pull it back. */
+  private held: Partial<Markers> = {};
+  private silent = false;
+  private timer: number | undefined;
+  private readonly listeners: ((snapshot: Snapshot) => void)[] = [];
+
+  constructor(
+    private readonly model: Model,
+    private readonly scene: Scene,
+    signal: AbortSignal,
+  ) {
+    const changed = () => this.publish();
+    const answered = () => {
+      this.stopWaiting();
+      this.publish();
+    };
+    const handlers = { gamma: changed, thresholds: changed, _answer: answered };
+    for (const [trait, handler] of Object.entries(handlers)) {
+      model.on(`change:${trait}`, handler);
+      signal.addEventListener("abort", () => model.off(`change:${trait}`, handler));
+    }
+    signal.addEventListener("abort", () => this.stopWaiting());
+  }
+
+  subscribe(listener: (snapshot: Snapshot) => void): void {
+    this.listeners.push(listener);
+  }
+
+  get snapshot(): Snapshot {
+    const gamma = this.held.gamma ?? this.model.get("gamma");
+    const thresholds = this.held.thresholds ?? this.model.get("thresholds");
+    const answer = this.model.get("_answer");
+    const isCurrent =
+      answer.rejection.gamma === gamma &&
+      answer.statements.length === thresholds.length &&
+      answer.statements.every((statement, i) => statement.threshold === thresholds[i]);
+    if (isCurrent || !this.silent) {
+      return { gamma, thresholds, answer, kernel: isCurrent ? "current" : "pending" };
+    }
+    return this.snapToKnown({ gamma, thresholds }, answer);
+  }
+
+  set(markers: Partial<Markers>): void {
+    if (markers.gamma !== undefined) this.model.set("gamma", markers.gamma);
+    if (markers.thresholds !== undefined) this.model.set("thresholds", markers.thresholds);
+    try {
+      this.model.save_changes();
+    } catch {
+      // The kernel has restarted or gone.
+      this.silent = true;
+    }
+    this.publish();
+  }
+
+  drag(markers: Partial<Markers>): void {
+    this.held = { ...this.held, ...markers };
+    this.set(markers);
+  }
+
+  release(): void {
+    const held = this.held;
+    this.held = {};
+    this.set(held);
+  }
+
+  publish(): void {
+    const snapshot = this.snapshot;
+    if (snapshot.kernel === "current") {
+      window.clearTimeout(this.timer);
+      this.timer = undefined;
+    } else if (snapshot.kernel === "pending") {
+      this.timer ??= window.setTimeout(() => {
+        this.silent = true;
+        this.publish();
+      }, PATIENCE_MS);
+    }
+    for (const listener of this.listeners) listener(snapshot);
+  }
+
+  private stopWaiting(): void {
+    window.clearTimeout(this.timer);
+    this.timer = undefined;
+    this.silent = false;
+  }
+
+  /** Moves each marker to the nearest value for which the engine has already given numbers. */
+  private snapToKnown(markers: Markers, last: Answer): Snapshot {
+    const rejections = [last.rejection, ...this.scene.gammaStops];
+    const rejection =
+      least(rejections, (known) => Math.abs(known.gamma - markers.gamma)) ?? last.rejection;
+    const known = [...last.statements, ...this.scene.thresholdStops];
+    const statements = markers.thresholds.flatMap(
+      (t) => least(known, (statement) => Math.abs(statement.threshold - t)) ?? [],
+    );
+    return {
+      gamma: rejection.gamma,
+      thresholds: statements.map((statement) => statement.threshold),
+      answer: { rejection, statements },
+      kernel: "silent",
+    };
+  }
+}

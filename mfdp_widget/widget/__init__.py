@@ -1,0 +1,1 @@
+"""The kernel's side of the explorer, and the built front end."""

@@ -1,0 +1,76 @@
+"""What the kernel sends to the browser. `js/src/state.ts` describes the same shapes."""
+
+from typing import Any
+
+import numpy as np
+
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.curves import (
+    FDP_TICKS,
+    LABELS,
+    curves_at,
+    edge_note,
+    largest_count,
+    log_count_ticks,
+    log_edge,
+    thinned_thresholds,
+)
+from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.analysis.wording import Wording
+from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
+
+Json = dict[str, Any]
+
+
+class Presenter:
+    """Turns one analysis into widget state, whose size does not grow with m."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._wording = Wording(analysis)
+
+    def scene(self) -> tuple[Json, bytes]:
+        """Return all that no marker changes: the layout, and the table of points as bytes."""
+        analysis = self._analysis
+        edge = log_edge(analysis)
+        stops = threshold_stops(analysis.t_range, edge)
+        thresholds = np.union1d(thinned_thresholds(analysis), stops)
+        columns = curves_at(analysis, thresholds)
+        columns["isStop"] = np.isin(thresholds, stops).astype(np.float64)
+        layout = {
+            "tRange": list(analysis.t_range),
+            "logEdge": edge,
+            "edgeNote": edge_note(analysis),
+            "labels": LABELS,
+            "largestCount": largest_count(analysis),
+            "logCountTicks": log_count_ticks(largest_count(analysis)),
+            "fdpTicks": list(FDP_TICKS),
+            "columns": list(columns),
+            "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
+        }
+        return layout, np.column_stack(list(columns.values())).astype("<f8").tobytes()
+
+    def answer(self, gamma: float, thresholds: list[float]) -> Json:
+        """Return the statements for the markers. Each costs a binary search."""
+        return {
+            "rejection": self._rejection(gamma),
+            "statements": [_statement(self._analysis.at(t)) for t in thresholds],
+        }
+
+    def _rejection(self, gamma: float) -> Json:
+        rejected = self._analysis.reject(gamma)
+        return {
+            "gamma": gamma,
+            **_statement(rejected),
+            **self._wording.sentence(rejected)._asdict(),
+        }
+
+
+def _statement(selection: Selection) -> Json:
+    return {
+        "threshold": selection.threshold,
+        "size": selection.size,
+        "falsePositives": selection.false_positives,
+        "trueDiscoveries": selection.true_discoveries,
+        "fdp": selection.fdp,
+    }
