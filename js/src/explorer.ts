@@ -34,8 +34,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
 
   const root = html(
     "div",
-    // Without the second attribute, JupyterLab takes arrow and letter keys as its shortcuts.
-    { class: "mfdp-explorer", "data-lm-suppress-shortcuts": "true" },
+    { class: "mfdp-explorer" },
     html(
       "div",
       { class: "mfdp-header" },
@@ -51,6 +50,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
     html("div", { class: "mfdp-toolbar" }, thresholds.element, axisSwitch.element),
     statements.element,
   );
+  keepKeysFromHost(root, signal);
   el.append(root);
 
   store.subscribe((snapshot) => {
@@ -78,6 +78,15 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
     lifetime.abort();
     root.remove();
   };
+}
+
+/** JupyterLab's shortcuts match the focused element itself, so marking the root is not enough. */
+function keepKeysFromHost(root: HTMLElement, signal: AbortSignal): void {
+  const mark = (element: EventTarget | null) => {
+    if (element instanceof Element) element.setAttribute("data-lm-suppress-shortcuts", "true");
+  };
+  mark(root);
+  root.addEventListener("focusin", (event) => mark(event.target), { signal });
 }
 
 export default { render };

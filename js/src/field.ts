@@ -22,10 +22,12 @@ export class Field {
       spellcheck: "false",
       "aria-label": `${control.name} value`,
     });
-    this.input.addEventListener("change", () => this.commit(), { signal });
+    this.input.addEventListener("blur", () => this.commit(), { signal });
     this.input.addEventListener(
       "keydown",
       (event) => {
+        // JupyterLab can cancel the `change` event that Enter would fire.
+        if (event.key === "Enter") this.commit();
         if (event.key === "Escape") this.show();
         if (event.key === "ArrowUp" || event.key === "ArrowDown") control.step(event);
       },
@@ -54,7 +56,7 @@ export class Field {
     const value = parseNumber(this.input.value);
     const [low, high] = this.control.range;
     if (value >= low && value <= high) {
-      this.control.set(Math.abs(value));
+      if (value !== this.shown) this.control.set(Math.abs(value));
       this.show();
     } else {
       this.report(`Type a number from ${formatNumber(low)} to ${formatNumber(high)}.`);
