@@ -30,7 +30,7 @@ export class Chart {
   /** The area inside the axes. Markers and the readout are placed in it. */
   readonly plot: HTMLElement;
   frame: Frame;
-  private readonly drawing = svg("g");
+  private readonly drawing = svg("svg", { class: "mfdp-drawing", role: "img" });
   private readonly region = svg("rect", { class: "mfdp-region" });
   private readonly dot = svg("circle", { class: "mfdp-dot", r: 4.5 });
 
@@ -40,11 +40,13 @@ export class Chart {
   ) {
     const title = scene.labels[`${design.name}Title`];
     const subtitle = scene.labels[`${design.name}Subtitle`];
-    const picture = { role: "img", "aria-label": `${title}. ${subtitle}.` };
+    this.drawing.setAttribute("aria-label", `${title}. ${subtitle}.`);
     this.plot = html(
       "div",
       { class: "mfdp-plot" },
-      svg("svg", picture, this.region, this.drawing, this.dot),
+      svg("svg", { "aria-hidden": "true" }, this.region),
+      this.drawing,
+      svg("svg", { "aria-hidden": "true" }, this.dot),
     );
     this.element = html(
       "div",

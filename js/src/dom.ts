@@ -31,5 +31,8 @@ export function svg<Tag extends keyof SVGElementTagNameMap>(
 
 /** Leaves unchanged text alone, so that screen readers do not repeat it. */
 export function setText(element: Element, text: string): void {
-  if (element.textContent !== text) element.textContent = text;
+  if (element.textContent === text) return;
+  // Changing the node that is there, not replacing it, spares the host a pass over its styles.
+  if (element.firstChild instanceof Text) element.firstChild.data = text;
+  else element.textContent = text;
 }

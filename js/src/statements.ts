@@ -36,22 +36,25 @@ export class Statements {
   );
 
   update({ answer, kernel }: Snapshot): void {
-    this.body.replaceChildren(
-      row("mfdp-key-gamma", `γ = ${formatNumber(answer.rejection.gamma)}`, answer.rejection),
-      ...answer.statements.map((statement) =>
-        row("mfdp-key-threshold", `p ≤ ${formatNumber(statement.threshold)}`, statement),
-      ),
-    );
+    const texts = [
+      cells(`γ = ${formatNumber(answer.rejection.gamma)}`, answer.rejection),
+      ...answer.statements.map((each) => cells(`p ≤ ${formatNumber(each.threshold)}`, each)),
+    ];
+    // Rows are kept and rewritten, because new ones would be styled afresh in every frame.
+    while (this.body.rows.length > texts.length) this.body.deleteRow(-1);
+    for (const [i, rowTexts] of texts.entries()) {
+      const row = this.body.rows[i] ?? this.body.appendChild(emptyRow());
+      for (const cell of row.cells) setText(cell, rowTexts[cell.cellIndex] ?? "");
+    }
     setText(this.kernelNote, KERNEL_NOTES[kernel]);
   }
 }
 
-function row(key: string, name: string, bounds: Bounds): HTMLElement {
+function cells(name: string, bounds: Bounds): string[] {
   const counts = [bounds.size, bounds.falsePositives, bounds.trueDiscoveries].map(formatCount);
-  return html(
-    "tr",
-    {},
-    html("th", { scope: "row" }, html("span", { class: `mfdp-key ${key}` }), name),
-    ...[...counts, formatPercent(bounds.fdp)].map((text) => html("td", {}, text)),
-  );
+  return [name, ...counts, formatPercent(bounds.fdp)];
+}
+
+function emptyRow(): HTMLTableRowElement {
+  return html("tr", {}, html("th", { scope: "row" }), ...HEADINGS.slice(1).map(() => html("td")));
 }
