@@ -51,6 +51,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
     statements.element,
   );
   keepKeysFromHost(root, signal);
+  el.classList.add("mfdp-host");
   el.append(root);
 
   store.subscribe((snapshot) => {

@@ -57,6 +57,15 @@ def test_resizes_with_the_cell(view):
     assert centre(view.slider("Threshold 1"))[0] == pytest.approx(view.x_of("10−3"), abs=1)
 
 
+@pytest.mark.parametrize("box", ["HBox", "VBox"])
+def test_takes_the_free_width_in_a_box(notebook, box):
+    root = notebook.run_first_cell(
+        "import ipywidgets, mfdp_widget as mfdp\n"
+        f"ipywidgets.{box}([mfdp.explore([0.01, 0.5]), ipywidgets.Button()])"
+    )
+    assert root.bounding_box()["width"] > 900
+
+
 def test_diet_gets_a_reason_and_full_charts(show):
     view = show('mfdp.example("diet")')
     expect(view.sentence).to_contain_text(re.compile("Nothing can be rejected.*22 are exactly 1"))
