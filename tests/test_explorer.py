@@ -102,6 +102,13 @@ def test_change_from_python_is_one_update(explorer, updates):
     assert update["_answer"]["rejection"]["size"] == 175
 
 
+def test_thresholds_cannot_change_behind_the_browsers_back(explorer, updates):
+    explorer.thresholds.append(5)
+    assert (explorer.thresholds, updates) == ([0.001], [])
+    explorer.thresholds += [0.01]
+    assert [update["thresholds"] for update in updates] == [[0.001, 0.01]]
+
+
 def test_change_from_the_browser_is_one_update(explorer, updates):
     explorer.set_state({"gamma": 0.1, "thresholds": [0.001, 0]})
     (update,) = updates

@@ -10,6 +10,7 @@ import traitlets
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.functions import analyze
 from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.analysis.wording import show_number
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
 from mfdp_widget.inputs.options import check_gamma, check_threshold_list
@@ -29,7 +30,7 @@ class Explorer(anywidget.AnyWidget):
     gamma : float
         The target FDP. A trait: set it, observe it or link it.
     thresholds : list of float
-        The threshold markers. A trait; assign a new list, since a change in place goes unseen.
+        The threshold markers. A trait. Reading it gives a copy, so change it by ``=`` or ``+=``.
     """
 
     # Text, not paths: anywidget's file watcher would keep every instance alive.
@@ -97,7 +98,8 @@ class Explorer(anywidget.AnyWidget):
 
     def __repr__(self) -> str:
         rejection = self._answer["rejection"]
-        return f"{rejection['headline']} {rejection['detail']} (Target FDP γ = {self.gamma:g})"
+        target = f"(Target FDP γ = {show_number(self.gamma)})"
+        return f"{rejection['headline']} {rejection['detail']} {target}"
 
 
 def explore(

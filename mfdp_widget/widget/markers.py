@@ -29,6 +29,10 @@ class Thresholds(traitlets.TraitType[list[float], Any]):
         """Start with none."""
         return []
 
+    def get(self, obj: traitlets.HasTraits, cls: Any = None) -> list[float]:
+        """Return a copy: a change in place would skip the check and never reach the browser."""
+        return list(super().get(obj, cls) or [])
+
     def validate(self, obj: Any, value: Any) -> list[float]:
         """Raise `InputError` unless every value is in T."""
         return check_threshold_list(value, obj.analysis.t_range)
