@@ -52,6 +52,11 @@ def test_missing_values_stay_out_of_m_and_come_back_missing(p):
     assert_array_equal(mfdp.adjust(p), [*ADJUSTED, np.nan])
 
 
+def test_arrays_within_lists_keep_their_precision_and_masks():
+    row = np.ma.masked_equal(np.float32([0.1, 0.5, -9]), -9)
+    assert_array_equal(mfdp.adjust([[row], [row]]), [[[0, np.inf, np.nan]]] * 2)
+
+
 def all_ids(data, **options):
     return mfdp.analyze(data, **options).to_frame()["id"].tolist()
 
@@ -63,6 +68,10 @@ def test_without_identifiers_positions_are_the_ids():
 def test_index_gives_the_ids():
     assert all_ids(pd.Series(P, index=IDS)) == IDS
     assert all_ids(pd.DataFrame({"symbol": IDS[::-1], "pvalue": P}, index=IDS)) == IDS
+
+
+def test_of_several_id_columns_the_most_specific_is_taken():
+    assert all_ids(pd.DataFrame({"gene": ["TP53"] * 8, "SNP": IDS, "P": P})) == IDS
 
 
 def test_column_that_groups_rows_is_not_taken_for_ids():

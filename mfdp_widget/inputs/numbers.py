@@ -2,7 +2,7 @@
 
 import reprlib
 import sys
-from collections.abc import Iterator, ValuesView
+from collections.abc import Iterator, Sized, ValuesView
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -47,9 +47,12 @@ def as_floats(values: Any, name: str) -> Floats:
     if isinstance(values, Iterator | ValuesView):
         values = list(values)
 
-    # Left to guess, numpy would turn [True, 0.5] into numbers and ["a", 0.5] into text.
+    dtype = None
+    if isinstance(values, list | tuple):
+        # Left to guess, numpy would turn [True, 0.5] into numbers and ["a", 0.5] into text.
+        values, dtype = _with_float_rows(values, name), object
     try:
-        array = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+        array = np.asarray(values, dtype=dtype)
     except ValueError as error:
         raise InputError(f"{name} must be numbers in rows of one length: {error}") from error
 
@@ -61,6 +64,15 @@ def as_floats(values: Any, name: str) -> Floats:
     if array.dtype.kind == "O" and set(map(type, array.flat)) <= {float, np.float64}:
         return array.astype(np.float64)
     return _cell_by_cell(array, name)
+
+
+def _with_float_rows(values: Any, name: str) -> Any:
+    """Convert the arrays within nested lists first, or numpy would drop their masks and dtypes."""
+    if not isinstance(values, list | tuple):
+        return as_floats(values, name) if getattr(values, "ndim", 0) else values
+    if not any(issubclass(kind, Sized) for kind in set(map(type, values))):
+        return values
+    return [_with_float_rows(row, name) for row in values]
 
 
 def _cell_by_cell(array: NDArray[Any], name: str) -> Floats:

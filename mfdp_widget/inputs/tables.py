@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Whole names, in lower case and without separators. No name of an adjusted column matches.
 _P_NAME = re.compile(r"(raw|unadj(usted)?|nominal)?p(val(ue)?s?)?(raw|unadj(usted)?)?")
-_ID_NAME = re.compile(r"(gene|feature|probe|protein|snp|variant|marker|test|rs|)(ids?|name)?")
+_ID_NAME = re.compile(r"(gene|feature|probe|protein|snp|variant|marker|rs|)(ids?|name)?")
 _EFFECT_NAME = re.compile(
     r"(avg)?log2?(fc|foldchanges?)|effect(size)?|beta|estimate|coef(ficient)?|meandiff(erence)?"
 )
@@ -88,9 +88,9 @@ def _find_ids(table: pd.DataFrame) -> pd.Series[Any] | None:
     """Return the column of identifiers, or None to use the index."""
     if table.index.name is not None or table.index.dtype.kind not in "iu":
         return None
-    named = _columns_named(table, _ID_NAME)
-    text = (column for _, column in table.items() if _holds_labels(column))
-    return named[0] if named else next(text, None)
+    if named := _columns_named(table, _ID_NAME):
+        return max(named, key=lambda column: column.nunique())
+    return next((column for _, column in table.items() if _holds_labels(column)), None)
 
 
 def _holds_labels(column: pd.Series[Any]) -> bool:
