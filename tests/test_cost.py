@@ -10,12 +10,12 @@ import pytest
 import mfdp_widget as mfdp
 
 LOADED_BY_ADJUST = """
-import sys
+import sys, numpy
 before = set(sys.modules)
-import mfdp_widget, numpy
+import mfdp_widget
 mfdp_widget.adjust(numpy.linspace(0, 1, 100))
 loaded = {name.partition(".")[0] for name in set(sys.modules) - before}
-print(*sorted(loaded - sys.stdlib_module_names))
+print(*sorted(loaded - sys.stdlib_module_names - {"numpy"}))
 """
 
 
@@ -46,7 +46,7 @@ def lines_run(function):
 
 def test_import_and_adjust_load_numpy_alone():
     run = subprocess.run([sys.executable, "-c", LOADED_BY_ADJUST], capture_output=True, text=True)
-    assert run.stdout.split() == ["mfdp_widget", "numpy"], run.stderr
+    assert run.stdout.split() == ["mfdp_widget"], run.stderr
 
 
 def test_only_the_tails_are_sorted(monkeypatch):

@@ -60,6 +60,14 @@ def test_kappa_and_adjusted_equal_brute_force(problem):
     assert mfdp.adjust(**problem) == expected.adjusted()
 
 
+@given(st.integers(1, 300), st.lists(st.sampled_from([0, 1, None]), min_size=2, max_size=12))
+def test_kappa_among_points_that_are_almost_on_one_line(spacing, directions):
+    on_line = [(3000 - spacing * k / 3) / 3000 for k in range(1, len(directions) + 1)]
+    p = [v if to is None else nudged(v, to) for v, to in zip(on_line, directions, strict=True)]
+    problem = {"p": p, "c": 0, "t_range": (0, 0.5)}
+    assert analyze(problem).kappa == float(BruteForce(**problem).kappa)
+
+
 @given(problems())
 def test_curves_equal_brute_force(problem):
     expected, analysis = BruteForce(**problem), analyze(problem)

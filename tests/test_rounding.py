@@ -17,8 +17,9 @@ def test_mirror_includes_the_end_of_the_range(p, s2):
     assert mfdp.analyze([p], c=0, t_range=(0, s2)).kappa == s2
 
 
-def test_mirror_excludes_the_float_just_beyond_the_range():
-    assert mfdp.analyze([0.9499999999999998], c=0, t_range=(0, 0.05)).kappa == np.inf
+@pytest.mark.parametrize(("p", "s2"), [(0.9499999999999998, 0.05), (0.95, 0.049999999999999996)])
+def test_mirror_excludes_what_is_just_beyond_the_range(p, s2):
+    assert mfdp.analyze([p], c=0, t_range=(0, s2)).kappa == np.inf
 
 
 def test_bound_rises_exactly_at_its_decimal():
