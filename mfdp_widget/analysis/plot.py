@@ -135,9 +135,9 @@ def _draw_envelope(ax: Axes, curves: dict[str, Floats], most: int, *, log: bool)
 
 def _draw_adjusted(ax: Axes, curves: dict[str, Floats], gamma: float) -> None:
     t, adjusted = curves["threshold"], np.minimum(curves["adjusted"], 1)
-    ax.step(t, adjusted, where="post", color=_BLUE, lw=2.2, label=LABELS["adjusted"], clip_on=False)
+    ax.step(t, adjusted, where="post", color=_BLUE, lw=2.2, label=LABELS["adjusted"])
     ax.set_yscale("function", functions=(_signed_root, _signed_square))
-    ax.set_ylim(0, 1)
+    ax.set_ylim(0, 1.02)  # A curve at 1 stays clear of the top.
     ax.set_yticks(FDP_TICKS, [show_number(tick) for tick in FDP_TICKS])
     ax.set_ylabel(LABELS["fdp"])
 
