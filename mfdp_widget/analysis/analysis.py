@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.analysis.selection import Selection
@@ -106,14 +107,16 @@ class Analysis(Immutable):
         threshold = self._envelope.threshold_for(check_gamma(gamma))
         if threshold is None:
             return Selection(self._hypotheses, size=0, bound=0)
-        return self.at(threshold)
+        return self._up_to(threshold)
 
     def at(self, t: float) -> Selection:
         """Return the set {p ≤ `t`} with its bound, for one threshold within `t_range`."""
-        t = check_threshold(t, self.t_range)
-        return Selection(
-            self._hypotheses, size=self.rejections(t), bound=self.bound(t), threshold=t
-        )
+        return self._up_to(check_threshold(t, self.t_range))
+
+    def _up_to(self, threshold: float) -> Selection:
+        t = np.array([threshold])
+        size, bound = self._envelope.rejections(t).item(), self._envelope.bound(t).item()
+        return Selection(self._hypotheses, size=size, bound=bound, threshold=threshold)
 
     def select(self, ids_or_mask: Any) -> Selection:
         """Return any set of hypotheses with its bound, however the set was chosen.

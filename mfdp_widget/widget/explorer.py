@@ -13,7 +13,6 @@ from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.wording import show_number
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
-from mfdp_widget.inputs.options import check_gamma, check_threshold_list
 from mfdp_widget.widget.markers import Gamma, Thresholds, clamp_message
 from mfdp_widget.widget.state import Presenter
 from mfdp_widget.widget.stops import default_threshold
@@ -51,8 +50,6 @@ class Explorer(anywidget.AnyWidget):
             raise InputError(f"Explorer takes an Analysis, not {show(analysis)}. Use explore().")
         if thresholds is None:
             thresholds = [default_threshold(analysis.t_range)]
-        gamma = check_gamma(gamma)
-        thresholds = check_threshold_list(thresholds, analysis.t_range)
 
         self._analysis = analysis
         self._presenter = Presenter(analysis)
