@@ -25,9 +25,13 @@ export interface Axis {
 const PX_PER_TICK = 56;
 const HEADROOM = 1.12;
 
+export function leftmostThreshold(scene: Scene, kind: AxisKind): number {
+  return kind === "log" ? scene.logEdge : scene.tRange[0];
+}
+
 export function thresholdAxis(scene: Scene, kind: AxisKind, width: number): Axis {
   const [s1, s2] = scene.tRange;
-  const domain: Span = [kind === "log" ? scene.logEdge : s1, s2];
+  const domain: Span = [leftmostThreshold(scene, kind), s2];
   const scale = (kind === "log" ? scaleLog() : scaleLinear()).domain(domain).range([0, width]);
   const room = Math.max(2, Math.floor(width / PX_PER_TICK));
   const ticks = kind === "log" ? logTicks(domain, room) : evenTicks(domain, room - 1);

@@ -1,7 +1,7 @@
 /** What the two charts share: a frame that resizes, axes, and the rejected region. */
 
 import { curveStepAfter, line } from "d3-shape";
-import { type Axis, type AxisKind, thresholdAxis } from "./axes";
+import { type Axis, type AxisKind, leftmostThreshold, thresholdAxis } from "./axes";
 import { html, setAttributes, svg } from "./dom";
 import type { Bounds, ChartName, Point, Rejection, Scene } from "./state";
 
@@ -50,7 +50,7 @@ export class Chart {
     );
     this.element = html(
       "div",
-      { class: `mfdp-chart mfdp-chart-${design.name}` },
+      { class: "mfdp-chart" },
       html("div", { class: "mfdp-chart-title" }, title),
       html("div", { class: "mfdp-chart-subtitle" }, subtitle),
       this.plot,
@@ -123,7 +123,7 @@ export class Curve {
   private readonly pixels: [number, number][];
 
   constructor({ scene, kind, x, y }: Frame, column: keyof Point) {
-    const start = kind === "log" ? scene.logEdge : scene.tRange[0];
+    const start = leftmostThreshold(scene, kind);
     this.pixels = scene.points
       .filter((point) => point.threshold >= start && !Number.isNaN(point[column]))
       .map((point) => [x.position(point.threshold), y.position(point[column])]);

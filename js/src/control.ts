@@ -67,7 +67,7 @@ export function thresholdControl(store: Store, scene: Scene, index: number): Con
     store,
     `Threshold ${index + 1}`,
     scene.tRange,
-    scene.thresholdStops.map((stop) => stop.threshold),
+    scene.stopValues,
     (markers) => markers.thresholds[index] ?? Number.NaN,
     (value, markers) => ({
       thresholds: markers.thresholds.map((t, i) => (i === index ? value : t)),

@@ -9,7 +9,7 @@ import { stopNear } from "./stops";
 const GAP_PX = 12;
 
 export function attachHover(scene: Scene, charts: Chart[], signal: AbortSignal): void {
-  const stops = scene.thresholdStops.map((stop) => stop.threshold);
+  const stops = scene.stopValues;
   const tooltip = html("div", { class: "mfdp-tooltip", role: "tooltip" });
   const guides = new Map(charts.map((chart) => [chart, html("div", { class: "mfdp-guide" })]));
 

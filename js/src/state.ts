@@ -60,6 +60,8 @@ interface SceneTrait {
 export interface Scene extends SceneTrait {
   points: Point[];
   thresholdStops: Point[];
+  /** The threshold of each of `thresholdStops`. */
+  stopValues: number[];
 }
 
 export interface Markers {
@@ -72,7 +74,9 @@ export type Model = AnyModel<Markers & { _scene: SceneTrait; _points: DataView; 
 export function readScene(model: Model): Scene {
   const trait = model.get("_scene");
   const points = decodeRows(model.get("_points"), trait.columns);
-  return { ...trait, points, thresholdStops: points.filter((point) => point.isStop) };
+  const thresholdStops = points.filter((point) => point.isStop);
+  const stopValues = thresholdStops.map((stop) => stop.threshold);
+  return { ...trait, points, thresholdStops, stopValues };
 }
 
 /** Reads rows of little-endian float64. The view may start anywhere in its buffer. */

@@ -88,7 +88,7 @@ export class Thresholds {
     const { x } = this.charts[0].frame;
     const room = (t: number) =>
       min(thresholds, (other) => Math.abs(x.position(other) - x.position(t))) ?? ELBOW_ROOM_PX;
-    const stops = this.scene.thresholdStops.map((stop) => stop.threshold);
+    const stops = this.scene.stopValues;
     const innerTicks = x.ticks.slice(1, -1).map((tick) => tick.value);
     const free = innerTicks.findLast((t) => room(t) >= ELBOW_ROOM_PX) ?? greatest(stops, room);
     if (free === undefined) return;
