@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.functions import adjust, analyze
 from mfdp_widget.analysis.selection import Selection
-from mfdp_widget.errors import InputError
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.inputs.examples import example
 from mfdp_widget.inputs.hypotheses import Hypotheses
 
@@ -13,9 +14,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Analysis",
+    "Diagnostic",
     "Explorer",
     "Hypotheses",
     "InputError",
+    "MFDPWarning",
     "Selection",
     "adjust",
     "analyze",
