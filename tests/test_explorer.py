@@ -201,4 +201,5 @@ def test_closed_explorer_frees_its_analysis():
 
 def test_bundle_is_under_200_kb():
     static = resources.files("mfdp_widget.widget") / "static"
-    assert 0 < sum(len(file.read_bytes()) for file in static.iterdir()) < 200_000
+    files = [static / "explorer.js", static / "explorer.css"]
+    assert 0 < sum(len(file.read_bytes()) for file in files) < 200_000

@@ -2,7 +2,6 @@
 
 import type { Markers, Scene } from "./state";
 import { stopAfter } from "./stops";
-import type { Store } from "./store";
 
 const STOPS_PER_KEY: Record<string, number> = {
   ArrowUp: 1,
@@ -15,14 +14,25 @@ const STOPS_PER_KEY: Record<string, number> = {
   Home: Number.NEGATIVE_INFINITY,
 };
 
-export class Control {
+/** Where a control keeps its value. */
+export interface Source<State> {
+  readonly snapshot: State;
+  set(change: Partial<State>): void;
+  drag(change: Partial<State>): void;
+  release(): void;
+}
+
+/** A control, whatever its source. */
+export type Steering = Pick<Control, keyof Control>;
+
+export class Control<State = Markers> {
   constructor(
-    private readonly store: Store,
+    private readonly store: Source<State>,
     readonly name: string,
     readonly range: [number, number],
     readonly stops: number[],
-    private readonly read: (markers: Markers) => number,
-    private readonly write: (value: number, markers: Markers) => Partial<Markers>,
+    private readonly read: (state: State) => number,
+    private readonly write: (value: number, state: State) => Partial<State>,
   ) {}
 
   get value(): number {
@@ -51,7 +61,7 @@ export class Control {
   }
 }
 
-export function gammaControl(store: Store, scene: Scene): Control {
+export function gammaControl(store: Source<Markers>, scene: Scene): Control {
   return new Control(
     store,
     "Target FDP",
@@ -62,7 +72,7 @@ export function gammaControl(store: Store, scene: Scene): Control {
   );
 }
 
-export function thresholdControl(store: Store, scene: Scene, index: number): Control {
+export function thresholdControl(store: Source<Markers>, scene: Scene, index: number): Control {
   return new Control(
     store,
     `Threshold ${index + 1}`,

@@ -1,6 +1,6 @@
 /** A text field for typing a control's value. */
 
-import type { Control } from "./control";
+import type { Steering } from "./control";
 import { html, setText } from "./dom";
 import { formatNumber, parseNumber } from "./format";
 
@@ -11,7 +11,7 @@ export class Field {
   private shown: number | undefined;
 
   constructor(
-    private readonly control: Control,
+    private readonly control: Steering,
     signal: AbortSignal,
   ) {
     this.input = html("input", {

@@ -1,11 +1,17 @@
 /** A line across a chart that can be dragged. */
 
-import type { Chart } from "./chart";
-import type { Control } from "./control";
+import type { Steering } from "./control";
 import { html, setAttributes, setText } from "./dom";
 import type { Field } from "./field";
 import { formatBrief, formatNumber } from "./format";
 import { stopNear } from "./stops";
+
+/** What a marker needs of the chart that it lies on. */
+export interface Surface {
+  readonly plot: HTMLElement;
+  readonly zoom: number;
+  readonly frame: Record<"x" | "y", { position: (value: number) => number }>;
+}
 
 export class Marker {
   readonly element: HTMLElement;
@@ -13,10 +19,11 @@ export class Marker {
 
   /** `along` is the axis on which the marker's value is read. */
   constructor(
-    private readonly control: Control,
-    private readonly chart: Chart,
+    private readonly control: Steering,
+    private readonly chart: Surface,
     private readonly along: "x" | "y",
     private readonly signal: AbortSignal,
+    private readonly caption = along === "x" ? formatBrief : gammaCaption,
   ) {
     const attributes = { class: `mfdp-marker mfdp-marker-${along}`, "aria-hidden": "true" };
     this.element = html("div", attributes, this.handle);
@@ -55,9 +62,7 @@ export class Marker {
   update(): void {
     const { value } = this.control;
     this.element.style[this.along === "x" ? "left" : "top"] = `${this.position(value)}px`;
-    const brief = formatBrief(value);
-    const equals = brief.startsWith("≈") ? "" : "= ";
-    setText(this.handle, this.along === "x" ? brief : `γ ${equals}${brief}`);
+    setText(this.handle, this.caption(value));
     if (this.element.hasAttribute("role")) {
       setAttributes(this.element, {
         "aria-valuenow": value,
@@ -107,4 +112,9 @@ export class Marker {
       end();
     });
   }
+}
+
+function gammaCaption(gamma: number): string {
+  const brief = formatBrief(gamma);
+  return `γ ${brief.startsWith("≈") ? "" : "= "}${brief}`;
 }

@@ -18,11 +18,14 @@ export interface Rejection extends Bounds {
   threshold: number | null;
   headline: string;
   detail: string;
+  /** Why the 50% does not hold, if it does not. */
+  caveat?: string;
 }
 
 export interface Answer {
   rejection: Rejection;
   statements: Statement[];
+  selection?: (Bounds & { sentence: string }) | null;
 }
 
 export interface Point extends Statement {
@@ -53,6 +56,7 @@ interface SceneTrait {
   logCountTicks: number[];
   fdpTicks: number[];
   columns: (keyof Point)[];
+  warnings: string[];
   gammaStops: Rejection[];
 }
 
@@ -69,7 +73,26 @@ export interface Markers {
   thresholds: number[];
 }
 
-export type Model = AnyModel<Markers & { _scene: SceneTrait; _points: DataView; _answer: Answer }>;
+export interface Traits extends Markers {
+  _dragging: boolean;
+  _scene: SceneTrait;
+  _points: DataView;
+  _answer: Answer;
+}
+
+export type Model = AnyModel<Traits>;
+
+/** Calls `handler` on one of the model's events, until the signal aborts. */
+export function listen(
+  model: Model,
+  event: string,
+  handler: (...details: never[]) => void,
+  signal: AbortSignal,
+): void {
+  const callback = handler as () => void;
+  model.on(event, callback);
+  signal.addEventListener("abort", () => model.off(event, callback));
+}
 
 export function readScene(model: Model): Scene {
   const trait = model.get("_scene");
@@ -80,7 +103,7 @@ export function readScene(model: Model): Scene {
 }
 
 /** Reads rows of little-endian float64. The view may start anywhere in its buffer. */
-function decodeRows<Column extends string>(
+export function decodeRows<Column extends string>(
   bytes: DataView,
   columns: Column[],
 ): Record<Column, number>[] {

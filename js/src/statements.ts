@@ -7,13 +7,13 @@ import type { Snapshot } from "./store";
 
 const HEADINGS = ["set", "size", "false, at most", "true, at least", "FDP, at most"];
 
-const CAPTION =
-  "These statements hold together, with 50% confidence. " +
-  "The FDP, or false discovery proportion, is the share of a set that is false.";
+const PROMISE = "These statements hold together, with 50% confidence.";
+const GLOSS = "The FDP, or false discovery proportion, is the share of a set that is false.";
 
 const KERNEL_NOTES = {
   current: "",
   pending: "",
+  none: "",
   silent:
     "Waiting for the kernel, which is busy or gone. Python does not have this change yet; " +
     "the markers sit on the nearest values that it computed beforehand.",
@@ -21,6 +21,7 @@ const KERNEL_NOTES = {
 
 export class Statements {
   private readonly body = html("tbody");
+  private readonly caption = html("caption");
   private readonly kernelNote = html("div", { class: "mfdp-kernel-note", "aria-live": "polite" });
   readonly element = html(
     "div",
@@ -28,7 +29,7 @@ export class Statements {
     html(
       "table",
       {},
-      html("caption", {}, CAPTION),
+      this.caption,
       html("thead", {}, html("tr", {}, ...HEADINGS.map((h) => html("th", { scope: "col" }, h)))),
       this.body,
     ),
@@ -39,13 +40,17 @@ export class Statements {
     const texts = [
       cells(`γ = ${formatNumber(answer.rejection.gamma)}`, answer.rejection),
       ...answer.statements.map((each) => cells(`p ≤ ${formatNumber(each.threshold)}`, each)),
+      ...(answer.selection ? [cells("selection", answer.selection)] : []),
     ];
     // Rows are kept and rewritten, because new ones would be styled afresh in every frame.
     while (this.body.rows.length > texts.length) this.body.deleteRow(-1);
     for (const [i, rowTexts] of texts.entries()) {
       const row = this.body.rows[i] ?? this.body.appendChild(emptyRow());
       for (const cell of row.cells) setText(cell, rowTexts[cell.cellIndex] ?? "");
+      row.classList.toggle("mfdp-selection-row", i > answer.statements.length);
     }
+    const { caveat } = answer.rejection;
+    setText(this.caption, [PROMISE, caveat, GLOSS].filter(Boolean).join(" "));
     setText(this.kernelNote, KERNEL_NOTES[kernel]);
   }
 }

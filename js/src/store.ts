@@ -1,15 +1,16 @@
 /** One view's link to the kernel: where its markers are, and which answer to show. */
 
 import { least } from "d3-array";
-import type { Answer, Markers, Model, Scene } from "./state";
+import { type Answer, listen, type Markers, type Model, type Scene } from "./state";
 
 /** How long the kernel may stay quiet before the table of points stands in for it. */
-const PATIENCE_MS = 1000;
+export const PATIENCE_MS = 1000;
 
 export interface Snapshot extends Markers {
   /** While pending, this is about earlier marker values, which it names itself. */
   answer: Answer;
-  kernel: "current" | "pending" | "silent";
+  /** "none" on a page that never had a kernel. */
+  kernel: "current" | "pending" | "silent" | "none";
 }
 
 export class Store {
@@ -23,6 +24,7 @@ export class Store {
     private readonly model: Model,
     private readonly scene: Scene,
     signal: AbortSignal,
+    readonly live = true,
   ) {
     const changed = () => this.publish();
     const answered = () => {
@@ -31,8 +33,7 @@ export class Store {
     };
     const handlers = { gamma: changed, thresholds: changed, _answer: answered };
     for (const [trait, handler] of Object.entries(handlers)) {
-      model.on(`change:${trait}`, handler);
-      signal.addEventListener("abort", () => model.off(`change:${trait}`, handler));
+      listen(model, `change:${trait}`, handler, signal);
     }
     signal.addEventListener("abort", () => this.stopWaiting());
   }
@@ -45,6 +46,7 @@ export class Store {
     const gamma = this.held.gamma ?? this.model.get("gamma");
     const thresholds = this.held.thresholds ?? this.model.get("thresholds");
     const answer = this.model.get("_answer");
+    if (!this.live) return { ...this.snapToKnown({ gamma, thresholds }, answer), kernel: "none" };
     const isCurrent =
       answer.rejection.gamma === gamma &&
       answer.statements.length === thresholds.length &&
@@ -59,7 +61,7 @@ export class Store {
     if (markers.gamma !== undefined) this.model.set("gamma", markers.gamma);
     if (markers.thresholds !== undefined) this.model.set("thresholds", markers.thresholds);
     try {
-      this.model.save_changes();
+      if (this.live) this.model.save_changes();
     } catch {
       // The kernel has restarted or gone.
       this.silent = true;
@@ -67,14 +69,17 @@ export class Store {
     this.publish();
   }
 
+  /** With no markers, this only tells the kernel that the pointer holds something. */
   drag(markers: Partial<Markers>): void {
     this.held = { ...this.held, ...markers };
+    this.model.set("_dragging", true);
     this.set(markers);
   }
 
   release(): void {
     const held = this.held;
     this.held = {};
+    this.model.set("_dragging", false);
     this.set(held);
   }
 
@@ -110,7 +115,7 @@ export class Store {
     return {
       gamma: rejection.gamma,
       thresholds: statements.map((statement) => statement.threshold),
-      answer: { rejection, statements },
+      answer: { ...last, rejection, statements },
       kernel: "silent",
     };
   }

@@ -46,15 +46,23 @@ class Presenter:
             "logCountTicks": log_count_ticks(largest_count(analysis)),
             "fdpTicks": list(FDP_TICKS),
             "columns": list(columns),
+            "warnings": [
+                each.message
+                for each in getattr(analysis, "diagnostics", ())
+                if each.level == "warning"
+            ],
             "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
         }
         return layout, np.column_stack(list(columns.values())).astype("<f8").tobytes()
 
-    def answer(self, gamma: float, thresholds: list[float]) -> Json:
-        """Return the statements for the markers. Each costs a binary search."""
+    def answer(
+        self, gamma: float, thresholds: list[float], selected: Selection | None = None
+    ) -> Json:
+        """Return the statements for the markers and the selection. Each costs a binary search."""
         return {
             "rejection": self._rejection(gamma),
             "statements": [_statement(self._analysis.at(t)) for t in thresholds],
+            "selection": selected and {**_statement(selected), "sentence": _vouch_for(selected)},
         }
 
     def _rejection(self, gamma: float) -> Json:
@@ -74,3 +82,14 @@ def _statement(selection: Selection) -> Json:
         "trueDiscoveries": selection.true_discoveries,
         "fdp": selection.fdp,
     }
+
+
+def _vouch_for(selected: Selection) -> str:
+    size, real = selected.size, selected.true_discoveries
+    if not real:
+        them = "This one" if size == 1 else f"All of these {size:,}"
+        return f"{them} could be false: with 50% confidence, nothing can be vouched for."
+    if size == 1:
+        return "This one is real, with 50% confidence."
+    how_many = "All" if real == size else f"At least {real:,}"
+    return f"{how_many} of these {size:,} {'is' if real == 1 else 'are'} real, with 50% confidence."

@@ -15,7 +15,7 @@ class ExplorerPage:
         self.page = root.page
         self.sentence = root.get_by_role("status")
         self.gamma = self.slider("Target FDP")
-        self.rows = root.locator("tbody tr")
+        self.rows = root.locator(".mfdp-statements tbody tr")
         self.plots = root.locator(".mfdp-plot")
 
     def slider(self, name):

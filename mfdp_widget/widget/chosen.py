@@ -1,0 +1,69 @@
+"""The explorer's selection: ids for the user, with the rows and the bound that they stand for."""
+
+from typing import Any
+
+import numpy as np
+import traitlets
+from numpy.typing import NDArray
+
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.inputs.hypotheses import as_ids
+
+
+class Chosen(list[Any]):
+    """Distinct ids, with the `Selection` of all their rows; that is None if there are no ids."""
+
+    selected: Selection | None = None
+
+
+class SelectedIds(traitlets.TraitType[list[Any], Any]):
+    """Ids of the owner's analysis. They can be a million, so this trait is never synced."""
+
+    def make_dynamic_default(self) -> Chosen:
+        """Start with none."""
+        return Chosen()
+
+    def get(self, obj: traitlets.HasTraits, cls: Any = None) -> list[Any]:
+        """Return a copy: a change in place would skip the check and never reach the browser."""
+        return list(super().get(obj, cls) or [])
+
+    def stored(self, obj: traitlets.HasTraits) -> Chosen:
+        """Return the value itself, at no cost."""
+        chosen = super().get(obj)
+        assert isinstance(chosen, Chosen)
+        return chosen
+
+    def validate(self, obj: Any, value: Any) -> Chosen:
+        """Raise `InputError` for an unknown id."""
+        return choose(obj.analysis, value)
+
+
+def choose(analysis: Analysis, value: Any) -> Chosen:
+    """Take ids, a mask, a `Selection` or None. Ids keep the order in which they are given."""
+    if value is None or (isinstance(value, list) and not value):
+        return Chosen()
+    if isinstance(value, Selection):
+        value = value.ids
+    elif not hasattr(value, "__array__"):
+        value = as_ids(value)  # An iterator can be read only once.
+
+    selected = analysis.select(value)
+    given = as_ids(value).ravel()
+    if given.size and isinstance(given[0], bool | np.bool_):
+        # A mask can split the rows of an id, which no list of ids could bring back.
+        given = selected.ids
+        selected = analysis.select(given)
+    chosen = Chosen(dict.fromkeys(_plain(given)))
+    chosen.selected = selected if chosen else None
+    return chosen
+
+
+def _plain(ids: NDArray[Any]) -> list[Any]:
+    """Return Python's own numbers and strings in place of numpy's."""
+    if ids.dtype.kind in "mM":
+        return list(ids)  # These would turn into integers.
+    plain: list[Any] = ids.tolist()
+    if ids.dtype != object:
+        return plain
+    return [each.item() if isinstance(each, np.str_ | np.number) else each for each in plain]
