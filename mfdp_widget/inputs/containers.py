@@ -1,34 +1,95 @@
-"""Hand results back in the kind of container that the p-values came in."""
+"""Take p-values out of a container, and hand results back in one of the same kind."""
 
+import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.numbers import as_p_values, is_pandas
+from mfdp_widget.inputs import frames, names
+from mfdp_widget.inputs.cells import Inexact, is_number
+from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.numbers import is_pandas, parse_numbers, parse_p_values, show
+from mfdp_widget.inputs.sample import Column, columns_of_frame
 
 
-def unpack(container: Any) -> Floats:
-    """Return the p-values in a container that holds nothing else."""
-    if is_pandas(container, "DataFrame"):
+def unpack(container: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
+    """Return the numbers in a container that holds only p-values. Their range is not checked."""
+    if isinstance(container, Hypotheses):
+        return container.p, container._notes
+    if isinstance(container, str | os.PathLike) and not is_number(str(container)):
         raise InputError(
-            "adjust takes p-values alone, but found a table. Pass its column of p-values, "
-            "or use analyze(table).to_frame()."
+            f"adjust takes p-values, but found the text or path {show(container)}. "
+            "For a file, use analyze(path).to_frame()."
         )
-    return as_p_values(container)
+    if is_pandas(container, "DataFrame"):
+        columns = columns_of_frame(container)
+        return _one_family(columns, [column for _, column in container.items()])
+    if (frame := frames.as_frame(container)) is not None:
+        frame = frames.collected(frame)
+        values = [frames.series_values(column) for column in frame.iter_columns()]
+        return _one_family(frames.sample_columns(frame), values)
+    if (series := frames.as_series(container)) is not None:
+        container = frames.series_values(series)
+    return parse_p_values(container)
+
+
+def _one_family(
+    columns: Sequence[Column], values: Sequence[Any]
+) -> tuple[Floats, tuple[Diagnostic, ...]]:
+    """Read a frame like a matrix, unless it is a results table."""
+    if (other := _not_p_values(columns)) is not None:
+        raise InputError(
+            f"adjust takes p-values alone, but found a table with the column {show(other.name)}. "
+            "Pass its column of raw p-values, or use analyze(table).to_frame()."
+        )
+    parsed = [
+        parse_numbers(cells, f"The p-values in column {show(column.name)}")
+        for column, cells in zip(columns, values, strict=True)
+    ]
+    matrix = np.column_stack([numbers for numbers, _ in parsed]) if parsed else np.empty((0, 0))
+    return matrix, sum((inexact for _, inexact in parsed), Inexact()).notes
+
+
+def _not_p_values(columns: Sequence[Column]) -> Column | None:
+    """Return a column whose name or values show that the frame is a results table."""
+    p_names = [names.p_name(column.name) for column in columns]
+    some_say_p = any(name and (name.spelled_out or not name.qualifiers) for name in p_names)
+    for column, name in zip(columns, p_names, strict=True):
+        if names.is_adjusted(column.name) or (name.logarithm if name else some_say_p):
+            return column
+        if not name and column.share_in_unit_interval < 0.5:
+            return column
+    return None
 
 
 def repack(values: Floats, like: Any) -> Any:
     """Put values, already in the right shape, into a container like the one that came in."""
-    if is_pandas(like, "Series"):
-        import pandas as pd
-
-        return pd.Series(values, index=like.index, name=like.name)
     if isinstance(like, np.ma.MaskedArray):
         return np.ma.masked_array(values, mask=np.ma.getmaskarray(like).copy())
     if isinstance(like, tuple):
         return tuple(values.tolist())
-    if isinstance(like, list | int | float):
+    if isinstance(like, list | int | float | str):
         return values.tolist()
+    if isinstance(like, np.generic):
+        return values[()]
+    if any(is_pandas(like, kind) for kind in ("Series", "DataFrame", "Index")):
+        return _pandas_like(values, like)
+    if frames.as_frame(like) is not None:
+        return frames.frame_like(values, like)
+    if frames.as_series(like) is not None:
+        return frames.series_like(values, like)
     return values
+
+
+def _pandas_like(values: Floats, like: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(like, pd.DataFrame):
+        return pd.DataFrame(values, index=like.index, columns=like.columns, copy=False)
+    if isinstance(like, pd.Series):
+        return pd.Series(values, index=like.index, name=like.name, copy=False)
+    return pd.Index(values, name=like.name)

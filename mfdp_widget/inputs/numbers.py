@@ -2,7 +2,8 @@
 
 import reprlib
 import sys
-from collections.abc import Iterator, Sized, ValuesView
+from collections.abc import Iterator, Sequence, Sized, ValuesView
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -10,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import Inexact, NotANumberError, advice_on, read_numbers
+from mfdp_widget.inputs.single import widen
 
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 60
@@ -40,15 +44,40 @@ def is_pandas(value: object, class_name: str) -> bool:
 
 def as_floats(values: Any, name: str) -> Floats:
     """Return float64 of the same shape, NaN where missing. It may share memory with `values`."""
+    return _convert(values, name, text=False)[0]
+
+
+def parse_numbers(values: Any, name: str) -> tuple[Floats, Inexact]:
+    """Like `as_floats`, for data: text that spells a number or a missing value is read too."""
+    return _convert(values, name, text=True)
+
+
+def parse_p_values(values: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
+    """Return float64 and notes on the reading. A float64 array is neither copied nor checked."""
+    p, inexact = parse_numbers(values, "p-values")
+    return p, inexact.notes
+
+
+def not_a_number(name: str, cell: object, where: str, advice: str = "") -> InputError:
+    """Word the refusal of one cell."""
+    kind = "the text " if isinstance(cell, str) else ""
+    found = f"{kind}{show(cell)}{where}"
+    return InputError(f"{name} must be numbers, but found {found}.{advice or advice_on(cell)}")
+
+
+def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
     if isinstance(values, np.ma.MaskedArray):
         hidden = np.ma.getmaskarray(values)
-        shown = as_floats(np.where(hidden, np.zeros((), values.dtype), values.data), name)
-        return np.where(hidden, np.nan, shown)
+        filled = np.where(hidden, np.zeros((), values.dtype), values.data)
+        shown, inexact = _convert(filled, name, text=text)
+        return np.where(hidden, np.nan, shown), inexact
     if isinstance(values, Iterator | ValuesView):
         values = list(values)
 
     dtype = None
     if isinstance(values, list | tuple):
+        if (floats := _plain_numbers(values)) is not None:
+            return floats, Inexact()
         # Left to guess, numpy would turn [True, 0.5] into numbers and ["a", 0.5] into text.
         values, dtype = _with_float_rows(values, name), object
     try:
@@ -57,34 +86,65 @@ def as_floats(values: Any, name: str) -> Floats:
         raise InputError(f"{name} must be numbers in rows of one length: {error}") from error
 
     if array.dtype.kind == "f" and array.dtype.itemsize < 8:
-        # Widening would turn the 0.05 that was typed into 0.05000000074505806.
-        return array.astype("S").astype(np.float64)
+        return widen(array), Inexact()
     if array.dtype.kind in "fiu":
-        return array.astype(np.float64, copy=False)
-    if array.dtype.kind == "O" and set(map(type, array.flat)) <= {float, np.float64}:
-        return array.astype(np.float64)
-    return _cell_by_cell(array, name)
+        return array.astype(np.float64, copy=False), Inexact()
+    cells = array.ravel().tolist() if array.dtype.kind in "OUT" else list(array.flat)
+    try:
+        floats, inexact = _from_cells(cells, text=text)
+    except NotANumberError as error:
+        raise not_a_number(name, error.cell, show_position(error.position, array.shape)) from None
+    return floats.reshape(array.shape), inexact
+
+
+def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
+    """Convert the usual mixtures without a loop in Python."""
+    kinds = set(map(type, cells))
+    if kinds == {np.float32}:
+        return widen(np.array(cells, dtype=np.float32))
+    if kinds <= {float, np.float64, int, np.int64, type(None)}:
+        with suppress(OverflowError):
+            return np.array(cells, dtype=np.float64)
+    return None
 
 
 def _with_float_rows(values: Any, name: str) -> Any:
     """Convert the arrays within nested lists first, or numpy would drop their masks and dtypes."""
     if not isinstance(values, list | tuple):
-        return as_floats(values, name) if getattr(values, "ndim", 0) else values
-    if not any(issubclass(kind, Sized) for kind in set(map(type, values))):
+        if not hasattr(values, "__array__") or not np.ndim(values):
+            return values
+        return as_floats(values, name) if np.asarray(values).dtype.kind in "fiu" else _cells(values)
+    if not any(issubclass(kind, Sized) for kind in set(map(type, values)) - {str}):
         return values
     return [_with_float_rows(row, name) for row in values]
 
 
-def _cell_by_cell(array: NDArray[Any], name: str) -> Floats:
-    floats = np.empty(array.shape)
-    for position, cell in enumerate(array.flat):
-        number = as_number(cell)
-        if number is None and not _is_missing(cell):
-            where = show_position(position, array.shape)
-            kind = "the text " if isinstance(cell, str) else ""
-            raise InputError(f"{name} must be numbers, but found {kind}{show(cell)}{where}.")
-        floats.flat[position] = np.nan if number is None else number
-    return floats
+def _cells(values: Any) -> NDArray[np.object_]:
+    """Return an array of objects, None where masked."""
+    array = np.ma.asarray(values)
+    cells = np.fromiter(array.data.flat, object, array.size).reshape(array.shape)
+    cells[np.ma.getmaskarray(array)] = None
+    return cells
+
+
+def _from_cells(cells: list[Any], *, text: bool) -> tuple[Floats, Inexact]:
+    if (floats := _plain_numbers(cells)) is not None:
+        return floats, Inexact()
+    floats = np.full(len(cells), np.nan)
+    texts = {}
+    for position, cell in enumerate(cells):
+        if text and isinstance(cell, str):
+            texts[position] = cell
+        elif (number := as_number(cell)) is not None:
+            floats[position] = number
+        elif not _is_missing(cell):
+            raise NotANumberError(position, cell)
+    positions = list(texts)
+    try:
+        floats[positions], inexact = read_numbers(texts.values())
+    except NotANumberError as error:
+        raise NotANumberError(positions[error.position], error.cell) from None
+    return floats, inexact
 
 
 def as_number(value: object) -> float | None:
@@ -104,23 +164,3 @@ def as_number(value: object) -> float | None:
 def _is_missing(cell: object) -> bool:
     pandas = sys.modules.get("pandas")
     return cell is None or cell is np.ma.masked or (pandas is not None and cell is pandas.NA)
-
-
-def as_p_values(values: Any) -> Floats:
-    """Like `as_floats`, for values in [0, 1] of which at least one is not missing."""
-    p = as_floats(values, "p-values")
-    if p.size == 0:
-        raise InputError("There are no p-values: the input is empty.")
-
-    smallest, largest = np.fmin.reduce(p, axis=None), np.fmax.reduce(p, axis=None)
-    if np.isnan(smallest):
-        raise InputError(f"There are no p-values: every value is missing (NaN), {p.size:,} in all.")
-    if smallest < 0 or largest > 1:
-        outside = np.flatnonzero((p < 0) | (p > 1))
-        first = int(outside[0])
-        others = f", and {outside.size - 1:,} more outside that range" if outside.size > 1 else ""
-        raise InputError(
-            f"p-values lie between 0 and 1, but found {p.flat[first]}"
-            f"{show_position(first, p.shape)}{others}."
-        )
-    return p

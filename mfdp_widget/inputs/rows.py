@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.frames import as_frame
 from mfdp_widget.inputs.hypotheses import Hypotheses, as_ids
 from mfdp_widget.inputs.numbers import is_pandas, show
 
@@ -15,7 +16,7 @@ _UNKNOWN_IDS_SHOWN = 10
 
 def find_rows(hypotheses: Hypotheses, ids_or_mask: Any) -> Mask:
     """Return a new mask over the rows. An id that repeats in the data gives all its rows."""
-    if is_pandas(ids_or_mask, "DataFrame"):
+    if is_pandas(ids_or_mask, "DataFrame") or as_frame(ids_or_mask) is not None:
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
     wanted = as_ids(ids_or_mask)
     types = set(map(type, wanted.flat)) if wanted.dtype == object else {wanted.dtype.type}

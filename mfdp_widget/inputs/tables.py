@@ -1,115 +1,94 @@
-"""Take `Hypotheses` from a data frame or a plain container of p-values."""
+"""Take `Hypotheses` from a file, a data frame or a plain container of p-values."""
 
 from __future__ import annotations
 
 import os
-import re
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs import frames
+from mfdp_widget.inputs.columns import Choice, choose
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.numbers import is_pandas, show
+from mfdp_widget.inputs.sample import Column, columns_of_frame
+from mfdp_widget.inputs.scales import check_scale
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Whole names, in lower case and without separators. No name of an adjusted column matches.
-_P_NAME = re.compile(r"(raw|unadj(usted)?|nominal)?p(val(ue)?s?)?(raw|unadj(usted)?)?")
-_ID_NAME = re.compile(r"(gene|feature|probe|protein|snp|variant|marker|rs|)(ids?|name)?")
-_EFFECT_NAME = re.compile(
-    r"(avg)?log2?(fc|foldchanges?)|effect(size)?|beta|estimate|coef(ficient)?|meandiff(erence)?"
-)
 
-
-def as_hypotheses(data: Any, *, p: Any, ids: Any, effect: Any) -> Hypotheses:
+def as_hypotheses(
+    data: Any,
+    *,
+    p: Any = None,
+    ids: Any = None,
+    effect: Any = None,
+    scale: Any = None,
+    sheet: Any = None,
+) -> Hypotheses:
     """Accept what `analyze` takes as its data."""
-    if is_pandas(data, "DataFrame"):
-        return _from_table(data, p=p, ids=ids, effect=effect)
     if isinstance(data, str | os.PathLike):
-        raise InputError(
-            f"Expected p-values or a table, but found the text or path {show(data)}. "
-            "Load a file first, with pandas.read_csv for instance."
-        )
+        raise InputError(f"Cannot read {show(data)} yet.")
+    if sheet is not None:
+        raise InputError(f"sheet={show(sheet)} names a sheet, but the data is not a file.")
+
+    if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
+        import pandas as pd
+
+        data = pd.DataFrame(data)
+    if is_pandas(data, "DataFrame"):
+        choice = choose_in_frame(data, p=p, ids=ids, effect=effect, scale=scale)
+        return from_columns(choice, lambda column: data.iloc[:, column.position], ids, effect)
+    if (frame := frames.as_frame(data)) is not None:
+        choice = _choose(frames.sample_columns(frame), p, ids, effect, scale)
+        names = {column.name for column in (choice.p, choice.ids, choice.effect) if column}
+        needed = frames.collected(frame.select(*names))
+        return from_columns(choice, lambda c: frames.series_values(needed[c.name]), ids, effect)
+
     if p is not None:
-        raise InputError(f"p={show(p)} names a column, but the data is not a pandas DataFrame.")
+        raise InputError(f"p={show(p)} names a column, but the data is not a table.")
     if not isinstance(data, Hypotheses):
-        return Hypotheses(data, ids, effect)
-    if ids is not None or effect is not None:
-        raise InputError("Hypotheses already hold their ids and effects; pass neither again.")
+        ids, effect = (None if given is False else given for given in (ids, effect))
+        return Hypotheses._on_scale(data, ids, effect, check_scale(scale))
+    if ids is not None or effect is not None or scale is not None:
+        raise InputError("Hypotheses already hold their ids, effects and scale; pass none again.")
     return data
 
 
-def _from_table(table: pd.DataFrame, *, p: Any, ids: Any, effect: Any) -> Hypotheses:
-    p_column = _find_p(table) if p is None else _column(table, p, "p")
-    if ids is None:
-        ids = _find_ids(table)
-    elif np.isscalar(ids):
-        ids = _column(table, ids, "ids")
-    if effect is None:
-        effect = _find_effect(table)
-    elif np.isscalar(effect):
-        effect = _column(table, effect, "effect")
-    return Hypotheses(p_column, ids, effect)
+def choose_in_frame(
+    frame: pd.DataFrame, *, p: Any = None, ids: Any = None, effect: Any = None, scale: Any = None
+) -> Choice:
+    """Choose columns from the first rows of a pandas frame. No id column means its index."""
+    if ids is None and (frame.index.name is not None or frame.index.dtype.kind not in "iu"):
+        ids = False
+    return _choose(columns_of_frame(frame), p, ids, effect, scale)
 
 
-def _column(table: pd.DataFrame, choice: Any, argument: str) -> pd.Series[Any]:
-    """Return the column with this name, or else at this position."""
-    if not isinstance(choice, str | int | np.integer | tuple) or isinstance(choice, bool):
-        raise InputError(f"{argument} must be a column's name or position, not {show(choice)}.")
-    positions = [position for position, name in enumerate(table.columns) if name == choice]
-    if len(positions) > 1:
-        raise InputError(
-            f"Several columns are named {show(choice)}. Choose by position: "
-            + " or ".join(f"{argument}={position}" for position in positions)
-        )
-    if positions:
-        return table.iloc[:, positions[0]]
-    if isinstance(choice, int | np.integer) and -table.shape[1] <= choice < table.shape[1]:
-        return table.iloc[:, int(choice)]
-    raise InputError(f"{argument}={show(choice)} is not a column. {_list_columns(table)}")
+def _choose(columns: Sequence[Column], p: Any, ids: Any, effect: Any, scale: Any) -> Choice:
+    labels = {column.name for column in columns}
+    ids, effect = (False if _is_values(given, labels) else given for given in (ids, effect))
+    return choose(columns, p=p, ids=ids, effect=effect, scale=scale)
 
 
-def _find_p(table: pd.DataFrame) -> pd.Series[Any]:
-    found = _columns_named(table, _P_NAME)
-    if not found:
-        raise InputError(
-            "Found no column named like a raw p-value. Name it with p=..., and take care that it "
-            f"is not an adjusted one. {_list_columns(table)}"
-        )
-    if len(found) > 1:
-        choices = " or ".join(f"p={show(column.name)}" for column in found)
-        raise InputError(f"Several columns could hold the raw p-values. Choose with {choices}.")
-    return found[0]
+def _is_values(given: Any, labels: set[Any]) -> bool:
+    """Tell one value for each row from the name of a column, which may be a tuple."""
+    if isinstance(given, tuple):
+        return not any(isinstance(label, tuple) and label == given for label in labels)
+    return given is not None and not np.isscalar(given)
 
 
-def _find_ids(table: pd.DataFrame) -> pd.Series[Any] | None:
-    """Return the column of identifiers, or None to use the index."""
-    if table.index.name is not None or table.index.dtype.kind not in "iu":
-        return None
-    if named := _columns_named(table, _ID_NAME):
-        return max(named, key=lambda column: column.nunique())
-    return next((column for _, column in table.items() if _holds_labels(column)), None)
-
-
-def _holds_labels(column: pd.Series[Any]) -> bool:
-    """Tell text that names rows from text that groups them, such as "up" and "down"."""
-    from pandas.api.types import infer_dtype
-
-    return infer_dtype(column) == "string" and 2 * column.nunique() > len(column)
-
-
-def _find_effect(table: pd.DataFrame) -> pd.Series[Any] | None:
-    found = [column for column in _columns_named(table, _EFFECT_NAME) if column.dtype.kind in "fiu"]
-    return found[0] if len(found) == 1 else None
-
-
-def _columns_named(table: pd.DataFrame, pattern: re.Pattern[str]) -> list[pd.Series[Any]]:
-    names = (re.sub(r"[\s._-]", "", str(name).lower()) for name in table.columns)
-    return [table.iloc[:, i] for i, name in enumerate(names) if name and pattern.fullmatch(name)]
-
-
-def _list_columns(table: pd.DataFrame, most: int = 30) -> str:
-    names = ", ".join(map(show, table.columns[:most])) or "none"
-    return f"The columns are: {names}{', ...' if table.shape[1] > most else '.'}"
+def from_columns(
+    choice: Choice, load: Callable[[Column], Any], ids: Any = None, effect: Any = None
+) -> Hypotheses:
+    """Load the chosen columns. `ids` and `effect` are used where they give the values instead."""
+    ids, effect = (
+        load(column) if column else None if given is False else given
+        for column, given in ((choice.ids, ids), (choice.effect, effect))
+    )
+    hypotheses = Hypotheses._on_scale(load(choice.p), ids, effect, choice.scale)
+    hypotheses._notes += choice.notes
+    hypotheses._columns = choice.columns
+    return hypotheses

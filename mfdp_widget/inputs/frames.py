@@ -1,0 +1,102 @@
+"""Reach the frames and series of polars, pyarrow and their like, through narwhals."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
+
+_OWN_HANDLING = {"builtins", "numpy", "pandas", "pathlib", "mfdp_widget"}
+
+
+def _wrap(native: Any) -> Any:
+    """Return the narwhals form of an object, or None. Lists and arrays do not load narwhals."""
+    if type(native).__module__.partition(".")[0] in _OWN_HANDLING or _is_pandas_subclass(native):
+        return None
+    import narwhals as nw
+
+    if _is_arrow(native, "Array"):
+        native = sys.modules["pyarrow"].chunked_array([native])
+    elif _is_arrow(native, "RecordBatch"):
+        native = sys.modules["pyarrow"].Table.from_batches([native])
+    wrapped = nw.from_native(native, pass_through=True, allow_series=True)
+    return wrapped if isinstance(wrapped, nw.DataFrame | nw.LazyFrame | nw.Series) else None
+
+
+def _is_arrow(value: object, class_name: str) -> bool:
+    pyarrow = sys.modules.get("pyarrow")
+    return pyarrow is not None and isinstance(value, getattr(pyarrow, class_name))
+
+
+def _is_pandas_subclass(value: object) -> bool:
+    return any(
+        base.__module__.partition(".")[0] in ("numpy", "pandas") for base in type(value).__mro__
+    )
+
+
+def as_frame(native: Any) -> Any:
+    """Return a narwhals frame, eager or lazy, or None if this is not one."""
+    wrapped = _wrap(native)
+    return wrapped if hasattr(wrapped, "columns") else None
+
+
+def as_series(native: Any) -> Any:
+    """Return a narwhals series, or None if this is not one."""
+    wrapped = _wrap(native)
+    return None if hasattr(wrapped, "columns") else wrapped
+
+
+def collected(frame: Any) -> Any:
+    """Return an eager frame."""
+    return frame.collect() if hasattr(frame, "collect") else frame
+
+
+def sample_columns(frame: Any) -> list[Column]:
+    """Sample a narwhals frame."""
+    head = collected(frame.head(SAMPLE_ROWS))
+
+    def loader(name: str) -> Callable[[], list[Any]]:
+        return lambda: head.get_column(name).to_list()
+
+    return [Column(i, name, loader(name)) for i, name in enumerate(head.columns)]
+
+
+def series_values(series: Any) -> Any:
+    """Return an array, in which whole numbers beside a null do not become floats."""
+    if series.dtype.is_float() or (series.dtype.is_integer() and not series.null_count()):
+        return series.to_numpy()
+    return np.fromiter(series.to_list(), dtype=object, count=len(series))
+
+
+def series_like(values: Floats, like: Any) -> Any:
+    """Return values as the native series that `like` is, null where it is null."""
+    native = _series(values, as_series(like)).to_native()
+    return native.combine_chunks() if _is_arrow(like, "Array") else native
+
+
+def frame_like(values: Floats, like: Any) -> Any:
+    """Return the columns of a matrix as the native frame that `like` is."""
+    frame = as_frame(like)
+    eager = collected(frame)
+    filled = eager.with_columns(
+        _series(values[:, i], eager.get_column(name)) for i, name in enumerate(eager.columns)
+    )
+    if _is_arrow(like, "RecordBatch"):
+        return filled.to_native().combine_chunks().to_batches()[0]
+    return (filled if eager is frame else filled.lazy()).to_native()
+
+
+def _series(values: Floats, like: Any) -> Any:
+    import narwhals as nw
+
+    column = np.ascontiguousarray(values)
+    series = nw.new_series(like.name, column, nw.Float64, backend=like.implementation)
+    if not like.null_count():
+        return series
+    both = series.alias("value").to_frame().with_columns(null=like.is_null())
+    return both.select(nw.when(~nw.col("null")).then(nw.col("value")))["value"].alias(like.name)

@@ -1,0 +1,168 @@
+"""What the name of a column says that it holds.
+
+A name is cut into lower-case words. Some words say what the column is; the rest, its
+*qualifiers*, say of which contrast or test. Nothing here knows a tool or a file.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+Logarithm = Literal["-log10", "log10", "unclear"]
+
+_LONGEST_NAME = 300
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    """Match any of these patterns as whole words."""
+    return re.compile(rf"\b(?:{'|'.join(words.split())})\b")
+
+
+# Words that are written together, as in adjPVal, negLog10P and pvalue2.
+_GLUED = [
+    (re.compile(pattern), spaced)
+    for pattern, spaced in [
+        (r"\b(?:un|non|not) ?(?:adj|corr)(?:usted|ected)?|\bunc\b", " raw "),
+        (r"\b(neg|negative|minus|m|n)(?=log|lg)", "minus "),
+        (r"\b(?:neg|negative|minus) (?=log|lg)", "minus "),
+        (r"\b(log|lg) (10|2|e)\b", r"\1\2"),
+        (r"\b(log10|log2|log|lg|ln)(?=p(?:val|adj|\b)|fdr|q)", r"\1 "),
+        (r"(?<!ex)(?<!grou)p ?val(?:ue)?s?(?![oi])", " pvalue "),
+        (r"\b(raw|nom|nominal|adj|adjusted|fdr|bh|bonf|corr|het|hwe|emp|perm|meta)p\b", r"\1 p"),
+        (r"\bp(raw|nom|adj|adjust|adjusted|fdr|fwe|bh|bonf|corr|het|hwe|perm|meta)\b", r"p \1"),
+        (r"\bp(?=值|値)|\bpv\b", "p "),
+    ]
+]
+# Pr(>|t|) of R, Pr..t.. once R has read it back, Prob > F of SAS and JMP, and Sig. of SPSS.
+_OTHER_P = re.compile(
+    r"\b(?:pr|prob|p) (?:t|z|f|chi|chisq|chi2|chi sq)\b|^prob(?:t|f|z|chisq)$"
+    r"|^(?:(?:asymp|asymptotic|exact|approx|adj) )?sig(?= [12] |$)"
+)
+_PLAIN = _any_of(
+    "p pvalue raw nom nominal value values wert valor valeur valore waarde de 值 値 the "
+    "minus log log10 log2 loge lg ln"
+)
+_ADJUSTED = _any_of(
+    r"\w*adj(?!acent)\w* ajust\w* \w*corrected corr corrig\w* corregid\w* korr\w* \w*fdr\w* "
+    r"q qval\w* bh b.h bonf\w* holm hochberg hommel sidak benjamini yekutieli storey fwer? "
+    r"false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw "
+    r"(?:p|pvalue).by$ ^by.p\w* \w*校正\w* \w*调整\w*"
+)
+_NOT_A_VALUE = _any_of(r"significant signif stars? rank threshold cut.?off flag label summary")
+_COMPARISON = re.compile(r"[<>≤≥]=? *(?:0?[.,]\d|\d+e-)")
+_SIDE_TEST = {"het", "heterogeneity", "q", "hwe", "old", "na", "nospa", "noadj", "min", "miss"}
+
+# From the most to the least fit for the x axis of a volcano plot.
+_EFFECTS = [
+    _any_of(
+        r"(?:avg.?|mean.?)?(?:log2?|lg2?|l2?).?(?:fc|fold.?changes?|ratio) "
+        r"(?:fc|fold.?change|ratio).log2?"
+    ),
+    _any_of(r"beta effects?(?:.?size)? estimate coef(?:f|ficient)? slope log.?(?:or|odds.ratio)"),
+    _any_of(r"(?:mean.?|avg.?)?diff(?:erence)? nes cohens?(?:.s)?.d hedges(?:.g)?"),
+    _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc fold.?(?:change|enrichment) ratio$ ^es$"),
+    _any_of(r"^r$ ^rho$ ^cor$ correlation"),
+]
+_NOT_AN_EFFECT = _any_of(
+    r"se sd std\w* stderr error err var variance ci lower upper l95 u95 allele freq\w* abs "
+    r"shape\d? direction rank n gene.?ratio bg.?ratio exp.coef"
+)
+_ID = re.compile(
+    r"\b(?:ids?|identifiers?|accessions?|snps?|rs|variant|marker(?:name)?|probe(?:set)?|ensembl)\b"
+    r"|\b(?:gene|feature|probe|probeset|protein|snp|variant|marker|rs|entrez|transcript|var|test"
+    r"|target|peak|term|go|ensembl|uniprot)ids?\b"
+)
+_LABEL = _any_of(
+    r"(?:gene|feature|protein|row.?)?(?:names?|symbols?) genes? features? proteins? peptides? "
+    r"transcripts? metabolites? compounds? terms? pathways? gene.?sets? sgrna cpg taxon primerid "
+    r"variables? parameters? predictors? hypothes[ie]s"
+)
+_GROUPING = _any_of(r"samples? cluster contrast comparison study batch chr\w* leading core")
+_NO_NAME = re.compile(r"|unnamed \d+|(?:v|x|col|column|var|field) ?\d*|\d+|values?|index|row")
+
+
+@dataclass(frozen=True)
+class PName:
+    """A name that speaks of a p-value."""
+
+    spelled_out: bool  # "pvalue" rather than a mere "p", which may be anything.
+    adjusted: bool
+    logarithm: Logarithm | None
+    qualifiers: tuple[str, ...]
+
+    @property
+    def is_side_test(self) -> bool:
+        """Whether it is of the kind that tools print beside their main p-value."""
+        return bool(self.qualifiers) and _SIDE_TEST.issuperset(self.qualifiers)
+
+
+def words(name: object) -> str:
+    """Return the name as lower-case words between single spaces."""
+    text = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).lower()
+    # R's read.csv turns "-log10(p)" into "X.log10.p.".
+    text = re.sub(r"(?:(?<![^\W_])[-−\u2013]|^x\.) *(?=log|lg|ln\b)", " minus ", text)
+    text = " ".join(re.findall(r"[^\W_]+", text))
+    for pattern, spaced in _GLUED:
+        text = pattern.sub(spaced, text)
+    return " ".join(text.split())
+
+
+def p_name(name: object) -> PName | None:
+    """Read a name as that of a p-value, raw or not; None if it is not one."""
+    text = words(name)
+    text = "minus log10 p" if text in ("lp", "mlp") else _OTHER_P.sub("pvalue", text)
+    found = text.split()
+    if "p" not in found and "pvalue" not in found:
+        return None
+    if _NOT_A_VALUE.search(text) or _COMPARISON.search(str(name)):
+        return None
+    qualifiers = tuple(_PLAIN.sub("", text).split())
+    return PName("pvalue" in found, bool(_ADJUSTED.search(text)), _logarithm(found), qualifiers)
+
+
+def _logarithm(found: list[str]) -> Logarithm | None:
+    # In "logFC p-value" or "log rank p", the logarithm is not of the p-value.
+    text = re.sub(r"\blog2? (?:fc|fold|ratio|rank|odds|likelihood)\b", "", " ".join(found))
+    if re.search(r"\b(?:ln|log2|loge)\b", text):
+        return "unclear"
+    if re.search(r"\bminus (?:log10|log|lg)\b", text):
+        return "-log10"
+    if re.search(r"\b(?:log10|lg)\b", text):
+        return "log10"
+    return "unclear" if re.search(r"\b(?:log|10log\w*|phred)\b", text) else None
+
+
+def is_adjusted(name: object) -> bool:
+    """Tell padj, FDR, q-value and their like."""
+    return bool(_ADJUSTED.search(words(name)))
+
+
+def effect_name(name: object) -> tuple[int, tuple[str, ...]] | None:
+    """Return the rank of an effect's kind, 0 being the best, and its qualifiers."""
+    text = words(name)
+    if p_name(name) or _ADJUSTED.search(text) or _NOT_AN_EFFECT.search(text):
+        return None
+    for rank, pattern in enumerate(_EFFECTS):
+        if pattern.search(text):
+            return rank, tuple(_PLAIN.sub("", pattern.sub("", text)).split())
+    return None
+
+
+def id_rank(name: object) -> int | None:
+    """Return 0 for the name of an identifier, 1 for that of a label such as a symbol, or None."""
+    text = words(name)
+    if _GROUPING.search(text):
+        return None
+    return 0 if _ID.search(text) else 1 if _LABEL.search(text) else None
+
+
+def says_nothing(name: object) -> bool:
+    """Tell the names that programs make up, such as V1, x, 0 and "Unnamed: 0"."""
+    return bool(_NO_NAME.fullmatch(words(name)))
+
+
+def is_row_names(name: object) -> bool:
+    """Tell what a first column is called when it was the row names or the index."""
+    return words(name) in ("", "unnamed 0", "x", "1", "row names", "rownames", "rn", "index")

@@ -1,0 +1,94 @@
+"""The first rows of a table, and what they show of each column."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.inputs.cells import read_number
+from mfdp_widget.inputs.numbers import as_number
+from mfdp_widget.inputs.validity import ROUNDING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SAMPLE_ROWS = 1000
+
+
+class Column:
+    """The name and first cells of a column. They count the same as text and as numbers."""
+
+    def __init__(self, position: int, name: Hashable, load: Callable[[], Sequence[Any]]) -> None:
+        self.position, self.name, self._load = position, name, load
+
+    @cached_property
+    def _read(self) -> tuple[int, list[Any], Floats]:
+        cells = self._load()
+        read = [read_number(cell) if isinstance(cell, str) else as_number(cell) for cell in cells]
+        present = [
+            (cell, number)
+            for cell, number in zip(cells, read, strict=True)
+            if cell is not None and number == number
+        ]
+        numbers = np.array([number for _, number in present if number is not None])
+        return len(cells), [cell for cell, _ in present], numbers
+
+    @property
+    def cells(self) -> list[Any]:
+        """The cells that are not missing."""
+        return self._read[1]
+
+    @property
+    def numbers(self) -> Floats:
+        """Those of them that are numbers."""
+        return self._read[2]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether at least half the cells are numbers. A bad cell is for the reader to report."""
+        return 2 * self.numbers.size >= len(self.cells)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it holds whole numbers and nothing else."""
+        numbers = self.numbers
+        return numbers.size == len(self.cells) and bool((numbers == np.floor(numbers)).all())
+
+    @property
+    def share_in_unit_interval(self) -> float:
+        """The share of the cells that could be p-values; 1 if all are missing."""
+        inside = np.count_nonzero((self.numbers >= 0) & (self.numbers <= 1 + ROUNDING))
+        return int(inside) / len(self.cells) if self.cells else 1.0
+
+    @cached_property
+    def share_distinct(self) -> float:
+        """The number of different cells, as a share of the rows."""
+        return len(set(map(str, self.cells))) / max(self._read[0], 1)
+
+
+def columns_of_frame(frame: pd.DataFrame) -> list[Column]:
+    """Sample a data frame. A column is looked at only when a rule asks for it."""
+    head = frame.iloc[:SAMPLE_ROWS]
+
+    def loader(position: int) -> Callable[[], list[Any]]:
+        def load() -> list[Any]:
+            column = head.iloc[:, position]
+            pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
+            return [None if missing else cell for cell, missing in pairs]
+
+        return load
+
+    return [Column(i, name, loader(i)) for i, name in enumerate(head.columns)]
+
+
+def columns_of_rows(names: Sequence[Hashable], rows: Sequence[Sequence[Any]]) -> list[Column]:
+    """Sample rows of cells, of which some may be too short."""
+
+    def loader(position: int) -> Callable[[], list[Any]]:
+        return lambda: [row[position] for row in rows if position < len(row)]
+
+    return [Column(i, name, loader(i)) for i, name in enumerate(names)]
