@@ -9,8 +9,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.inputs.examples import example
 from mfdp_widget.inputs.hypotheses import Hypotheses
-
-__version__ = "0.1.0"
+from mfdp_widget.version import __version__ as __version__
 
 __all__ = [
     "Analysis",

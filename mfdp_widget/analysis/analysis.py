@@ -4,16 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.analysis.census import Census
+from mfdp_widget.analysis.diagnostics import examine
+from mfdp_widget.analysis.display import describe, html_summary
+from mfdp_widget.analysis.notes import find_notes
 from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.analysis.settings import Settings
+from mfdp_widget.analysis.wording import FILTERED_CAVEAT, TUNED_CAVEAT
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats, read_only
-from mfdp_widget.engine.envelope import Envelope, proportion_false
+from mfdp_widget.engine.envelope import proportion_false
+from mfdp_widget.engine.line import Touch
+from mfdp_widget.engine.tails import run_ends
 from mfdp_widget.immutable import Immutable
+from mfdp_widget.inputs.grid import on_grid
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.options import check_gamma, check_threshold, check_thresholds
 from mfdp_widget.inputs.rows import find_rows
@@ -40,9 +51,17 @@ class Analysis(Immutable):
     <Selection of 176: with 50% confidence, at most 18 false>
     """
 
-    def __init__(self, hypotheses: Hypotheses, envelope: Envelope) -> None:
+    # Whether `_hypotheses` holds only the rows up to s2, the rest being out of memory.
+    _partial = False
+
+    def __init__(
+        self, hypotheses: Hypotheses, settings: Settings, census: Census, *, tuned: bool = False
+    ) -> None:
         self._hypotheses = hypotheses
-        self._envelope = envelope
+        self._settings = settings
+        self._census = census
+        self._tuned = tuned
+        self._envelope = settings.envelope(census.tails)
 
     @property
     def m(self) -> int:
@@ -68,7 +87,27 @@ class Analysis(Immutable):
     @cached_property
     def adjusted(self) -> Floats:
         """The smallest γ that rejects each row; infinite above s2, NaN where missing."""
-        return read_only(self._envelope.adjust(self._hypotheses.p))
+        return read_only(self._envelope.adjust_fitted(self._hypotheses.p))
+
+    @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """What was seen in the input that bears on the result: warnings first, then notes."""
+        notes = (*self._hypotheses._notes, *find_notes(self))
+        return tuple(sorted((*self._findings, *notes), key=lambda found: found.level == "note"))
+
+    @cached_property
+    def _findings(self) -> list[Diagnostic]:
+        return examine(self._census, self._envelope.line)
+
+    @property
+    def _warnings(self) -> list[Diagnostic]:
+        """The warnings alone, which unlike the notes need no pass over the ids."""
+        return [found for found in self._findings if found.level == "warning"]
+
+    @cached_property
+    def _caveat(self) -> str:
+        filtered = any(found.code == "filtered" for found in self._findings)
+        return " ".join([FILTERED_CAVEAT] * filtered + [TUNED_CAVEAT] * self._tuned)
 
     @overload
     def rejections(self, t: float) -> int: ...
@@ -106,7 +145,7 @@ class Analysis(Immutable):
         """Return the largest set {p ≤ t} whose FDP is at most `gamma`, with 50% confidence."""
         threshold = self._envelope.threshold_for(check_gamma(gamma))
         if threshold is None:
-            return Selection(self._hypotheses, size=0, bound=0)
+            return self._selection(size=0, bound=0)
         return self._up_to(threshold)
 
     def at(self, t: float) -> Selection:
@@ -116,7 +155,10 @@ class Analysis(Immutable):
     def _up_to(self, threshold: float) -> Selection:
         t = np.array([threshold])
         size, bound = self._envelope.rejections(t).item(), self._envelope.bound(t).item()
-        return Selection(self._hypotheses, size=size, bound=bound, threshold=threshold)
+        return self._selection(size=size, bound=bound, threshold=threshold)
+
+    def _selection(self, **members: Any) -> Selection:
+        return Selection(self._hypotheses, caveat=self._caveat, **members)
 
     def select(self, ids_or_mask: Any) -> Selection:
         """Return any set of hypotheses with its bound, however the set was chosen.
@@ -129,9 +171,7 @@ class Analysis(Immutable):
         """
         mask = find_rows(self._hypotheses, ids_or_mask)
         p = self._hypotheses.p[mask]
-        return Selection(
-            self._hypotheses, size=p.size, bound=self._envelope.subset_bound(p), mask=mask
-        )
+        return self._selection(size=p.size, bound=self._envelope.subset_bound(p), mask=mask)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns id, effect (if any), p and adjusted, on the index of the input."""
@@ -172,9 +212,57 @@ class Analysis(Immutable):
 
         return plot_analysis(self, gamma, thresholds=thresholds, axes=axes, xscale=xscale)
 
+    def _retuned(self, *, c: object = None, t_range: object = None) -> Analysis:
+        """Fit again with settings chosen after looking. None keeps a setting."""
+        given = {"c": c, "t_range": t_range}
+        changes: dict[str, Any] = {name: new for name, new in given.items() if new is not None}
+        return self._refitted(replace(self._settings, **changes), tuned=True)
+
+    def _refitted(self, settings: Settings, *, tuned: bool) -> Analysis:
+        return fit(self._hypotheses, settings, tuned=tuned)
+
+    def _construction(self, t: Floats) -> tuple[Counts, Counts]:
+        """Return the pointwise bound V̄ and the plain envelope B at thresholds in T."""
+        return self._reflections.searchsorted(t, side="right"), self._envelope.line.bound(t)
+
+    @property
+    def _touch(self) -> Touch | None:
+        return self._envelope.line.touch
+
+    @cached_property
+    def _mirror_steps(self) -> Floats:
+        steps = self._reflections[run_ends(self._reflections)]
+        return steps[steps >= self.t_range[0]]
+
+    @cached_property
+    def _reflections(self) -> Floats:
+        tails = self._envelope.tails
+        return tails.mirror.reflect(tails.upper[::-1])
+
+    def _described_settings(self) -> dict[str, str]:
+        others = self._settings.arguments().keys() - {"c", "t_range"}
+        described = {name: describe(getattr(self._settings, name)) for name in sorted(others)}
+        return {"c": f"{self.c:.3g}", "t_range": str(self.t_range), **described}
+
     def __repr__(self) -> str:
-        plain = "" if self._envelope.improved else ", improved=False"
-        return f"<Analysis of {self.m:,} p-values: c={self.c:.3g}, t_range={self.t_range}{plain}>"
+        listed = ", ".join(f"{name}={value}" for name, value in self._described_settings().items())
+        codes = ", ".join(found.code for found in self._warnings)
+        warnings = f"; warnings: {codes}" if codes else ""
+        caveat = f". {self._caveat}" if self._caveat else ""
+        return f"<Analysis of {self.m:,} p-values: {listed}{warnings}{caveat}>"
+
+    def _repr_html_(self) -> str:
+        cells = {"p-values": f"{self.m:,}", **self._described_settings()}
+        remarks = [self._caveat, *(found.message for found in self._warnings)]
+        return html_summary("Analysis, with 50% confidence", cells, remarks)
+
+
+def fit(hypotheses: Hypotheses, settings: Settings, *, tuned: bool = False) -> Analysis:
+    """Do the work of `analyze`, without issuing its warnings."""
+    if settings.permutations is not None:
+        hypotheses = on_grid(hypotheses, settings.permutations)
+    census = Census.of(hypotheses.p, settings.tails(settings.split(hypotheses.p)))
+    return Analysis(hypotheses, settings, census, tuned=tuned)
 
 
 def _shaped_like(thresholds: Floats, values: NDArray[Any]) -> Any:

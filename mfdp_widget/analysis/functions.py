@@ -3,10 +3,12 @@
 from typing import Any
 
 from mfdp_widget.analysis.analysis import Analysis
-from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.envelope import Envelope, fit_envelope
+from mfdp_widget.analysis.analysis import fit as fit
+from mfdp_widget.analysis.census import Census
+from mfdp_widget.analysis.diagnostics import examine, issue_warnings
+from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.inputs.containers import repack, unpack
-from mfdp_widget.inputs.options import check_c, check_improved, check_t_range
+from mfdp_widget.inputs.grid import snapped
 from mfdp_widget.inputs.tables import as_hypotheses
 
 
@@ -16,6 +18,9 @@ def adjust(
     c: float | None = None,
     t_range: tuple[float, float] = (0, 0.1),
     improved: bool = True,
+    permutations: int | None = None,
+    shape: Function | None = None,
+    weight: str | Function | None = None,
 ) -> Any:
     """Return mFDP-adjusted p-values: for each hypothesis, the smallest γ that rejects it.
 
@@ -32,6 +37,15 @@ def adjust(
         The thresholds T = [s1, s2] that the bounds cover. Choose it before seeing the data.
     improved : bool
         Use the improved envelope B', which is never worse. False uses the plain envelope B.
+    permutations : int, optional
+        The number n of permutations, if each p-value is (b + 1)/(n + 1). Without it, such p-values
+        lose most of their power.
+    shape : function, optional
+        A non-decreasing function of the threshold, such as `numpy.sqrt`. The envelope is then a
+        multiple of shape(t) + c instead of t + c. Choose it before seeing the data.
+    weight : {"1", "x", "x^2"} or function, optional
+        A non-decreasing ψ on [0, ½]. A p-value then counts for ψ(|p - ½|) instead of 1, and T must
+        end below ½. Choose it before seeing the data.
 
     Returns
     -------
@@ -44,6 +58,11 @@ def adjust(
     InputError
         If a value is neither a p-value nor missing, or an option is out of range.
 
+    Warns
+    -----
+    MFDPWarning
+        If the p-values look filtered, rounded, already adjusted or crowded at 1.
+
     Examples
     --------
     >>> import mfdp_widget as mfdp
@@ -51,8 +70,13 @@ def adjust(
     [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
     """
     values = unpack(p)
+    settings = Settings(c, t_range, improved, permutations, shape, weight)
+    if settings.permutations is not None:
+        values = snapped(values, settings.permutations)
     flat = values.ravel()
-    return repack(_fit(flat, c, t_range, improved).adjust(flat).reshape(values.shape), like=p)
+    envelope = settings.envelope(settings.tails(settings.split(flat)))
+    issue_warnings(examine(Census.of(flat, envelope.tails), envelope.line))
+    return repack(envelope.adjust_fitted(flat).reshape(values.shape), like=p)
 
 
 def analyze(
@@ -64,6 +88,9 @@ def analyze(
     c: float | None = None,
     t_range: tuple[float, float] = (0, 0.1),
     improved: bool = True,
+    permutations: int | None = None,
+    shape: Function | None = None,
+    weight: str | Function | None = None,
 ) -> Analysis:
     """Fit the envelope once, to ask about any γ, threshold or subset.
 
@@ -76,8 +103,8 @@ def analyze(
     ids, effect : str, int or array_like, optional
         A column, found if left out, or one value for each row. Without identifiers, the ids are
         the pandas index or else positions.
-    c, t_range, improved
-        As for `adjust`. Choose `c` and `t_range` before seeing the data.
+    c, t_range, improved, permutations, shape, weight
+        As for `adjust`. Choose them before seeing the data.
 
     Returns
     -------
@@ -89,17 +116,18 @@ def analyze(
         If a value is neither a p-value nor missing, a column is not found, or an option is out of
         range.
 
+    Warns
+    -----
+    MFDPWarning
+        For each warning in `Analysis.diagnostics`.
+
     Examples
     --------
     >>> import mfdp_widget as mfdp
     >>> mfdp.analyze(mfdp.example("platelets")).reject(0.1).size
     175
     """
-    hypotheses = as_hypotheses(data, p=p, ids=ids, effect=effect)
-    return Analysis(hypotheses, _fit(hypotheses.p, c, t_range, improved))
-
-
-def _fit(p: Floats, c: object, t_range: object, improved: object) -> Envelope:
-    return fit_envelope(
-        p, c=check_c(c), t_range=check_t_range(t_range), improved=check_improved(improved)
-    )
+    settings = Settings(c, t_range, improved, permutations, shape, weight)
+    analysis = fit(as_hypotheses(data, p=p, ids=ids, effect=effect), settings)
+    issue_warnings(analysis._warnings)
+    return analysis

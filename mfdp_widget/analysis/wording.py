@@ -6,18 +6,27 @@ from decimal import ROUND_CEILING, Context
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
+from mfdp_widget.analysis.display import show_number as show_number
 
 if TYPE_CHECKING:
     from mfdp_widget.analysis.analysis import Analysis
     from mfdp_widget.analysis.selection import Selection
 
+FILTERED_CAVEAT = (
+    "The input looks filtered: its large p-values are missing, "
+    "so the bounds are too good to be true."
+)
+TUNED_CAVEAT = (
+    "The settings were tuned after seeing the data, so the 50% confidence no longer holds."
+)
+
 
 class Sentence(NamedTuple):
-    """What to do, and then what is promised or why there is nothing to promise."""
+    """What to do, then what is promised or why there is nothing to promise, and any caveat."""
 
     headline: str
     detail: str
+    caveat: str = ""
 
 
 class Wording:
@@ -26,14 +35,18 @@ class Wording:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
 
+    @property
+    def caveat(self) -> str:
+        """What must stand beside every bound of this analysis, wherever it is shown; often ""."""
+        return self._analysis._caveat
+
     def sentence(self, rejected: Selection) -> Sentence:
         """State the result of `Analysis.reject`."""
         m = self._analysis.m
         if not rejected.size:
-            return Sentence(f"Nothing can be rejected: 0 of {m:,}.", self._why_nothing)
-        return Sentence(
-            f"Reject {rejected.size:,} of {m:,}.", f"With 50% confidence, {_how_many(rejected)}."
-        )
+            return Sentence(f"Nothing can be rejected: 0 of {m:,}.", self._why_nothing, self.caveat)
+        detail = f"With 50% confidence, {_how_many(rejected)}."
+        return Sentence(f"Reject {rejected.size:,} of {m:,}.", detail, self.caveat)
 
     @cached_property
     def _why_nothing(self) -> str:
@@ -53,18 +66,13 @@ class Wording:
 
         small = "the one p-value" if candidates == 1 else f"all {candidates:,} p-values"
         reason = f"No target below 1 would help: {small} up to {show_number(s2)} could be chance."
-        ones = int(np.count_nonzero(analysis._hypotheses.p == 1))
+        ones = analysis._census.count_from(1)
         if ones:
             reason += (
                 " The method judges chance by the p-values near 1, and here "
                 f"{ones:,} {'is' if ones == 1 else 'are'} exactly 1."
             )
         return reason
-
-
-def show_number(value: float) -> str:
-    """Write a γ or a threshold in full, as it would be typed."""
-    return repr(float(value)).removesuffix(".0").replace("e-0", "e-")
 
 
 def _how_many(selection: Selection) -> str:

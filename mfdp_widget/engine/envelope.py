@@ -3,8 +3,9 @@
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.line import Line, fit_line
-from mfdp_widget.engine.tails import Tails, run_ends, split_tails
+from mfdp_widget.engine.line import Line
+from mfdp_widget.engine.ordering import sorted_with_order
+from mfdp_widget.engine.tails import run_ends
 
 
 class Envelope:
@@ -14,27 +15,36 @@ class Envelope:
     next and B does not fall, so every maximum and minimum in the paper is reached at a step.
     """
 
-    def __init__(self, tails: Tails, line: Line, *, improved: bool) -> None:
+    def __init__(self, line: Line, *, improved: bool) -> None:
         self.line = line
+        self.tails = tails = line.tails
         self.t_range = tails.t_range
         self.improved = improved
 
         s1 = tails.t_range[0]
-        at_s1 = int(np.searchsorted(tails.lower, s1, side="right"))
-        ends = at_s1 + run_ends(tails.lower[at_s1:])
-        self.steps: Floats = np.concatenate(([s1], tails.lower[ends]))
-        self._rejections: Counts = np.concatenate(([at_s1], ends + 1))
+        self.steps: Floats = np.concatenate(([s1], tails.lower))
+        self._rejections: Counts = np.arange(self.steps.size)
+        # Of the values up to s1, and of each run of ties, only the last makes a step.
+        np.maximum(self.steps, s1, out=self.steps)
+        if (self.steps[1:] == self.steps[:-1]).any():
+            self._rejections = run_ends(self.steps)
+            self.steps = self.steps.take(self._rejections)
+            self.steps[0] = s1  # Not the -0.0 that a p-value may have been.
 
-        self._bounds = line.bound(self.steps)
+        # In place from here on: a fresh array of this size costs as much as the arithmetic.
+        self._bounds = bounds = line.bound(self.steps)
         if improved:
             # Theorem 3: a true discovery made at one threshold is still true at a larger one.
-            true_discoveries = np.maximum.accumulate(np.maximum(self._rejections - self._bounds, 0))
-            self._bounds = self._rejections - true_discoveries
+            true_discoveries = np.subtract(self._rejections, bounds, out=bounds)
+            true_discoveries[0] = max(true_discoveries[0], 0)
+            np.maximum.accumulate(true_discoveries, out=true_discoveries)
+            np.subtract(self._rejections, true_discoveries, out=bounds)
 
-        # Algorithm 1.
-        ratios = np.full(self.steps.size, np.inf)
-        np.divide(self._bounds, self._rejections, out=ratios, where=self._rejections > 0)
-        self._adjusted: Floats = np.ascontiguousarray(np.minimum.accumulate(ratios[::-1])[::-1])
+        # Algorithm 1. Only the first step can have no rejections.
+        self._adjusted: Floats = np.empty(self.steps.size)
+        self._adjusted[0] = bounds[0] / self._rejections[0] if self._rejections[0] else np.inf
+        np.divide(bounds[1:], self._rejections[1:], out=self._adjusted[1:])
+        np.minimum.accumulate(self._adjusted[::-1], out=self._adjusted[::-1])
 
     def step_at(self, t: Floats) -> Counts:
         """Return the index of the step in force at each t ≤ s2; below s1, that is the first."""
@@ -50,11 +60,20 @@ class Envelope:
         return self._bounds[self.step_at(t)] if self.improved else self.line.bound(t)
 
     def adjust(self, p: Floats) -> Floats:
-        """Return the adjusted value of each p-value: ∞ above s2, and NaN for NaN."""
-        adjusted = np.where(np.isnan(p), np.nan, np.inf)
-        rows = np.flatnonzero(p <= self.t_range[1])
-        rows = rows[np.argsort(p[rows])]  # Searching in order stays in the cache.
-        adjusted[rows] = self._adjusted[self.step_at(p[rows])]
+        """Return the adjusted value at each of any p-values: ∞ above s2, and NaN for NaN."""
+        adjusted = p + np.inf
+        rows = (p <= self.t_range[1]).nonzero()[0]
+        values, order = sorted_with_order(p[rows])  # Searching in order stays in the cache.
+        adjusted[rows[order]] = self._adjusted[self.step_at(values)]
+        return adjusted
+
+    def adjust_fitted(self, p: Floats) -> Floats:
+        """Do as `adjust` for the very array that was fitted, whose order is already known."""
+        by_rank = self._adjusted[1:]
+        if by_rank.size != self.tails.lower.size:
+            by_rank = self._adjusted.repeat(np.diff(self._rejections, prepend=0))
+        adjusted = p + np.inf
+        adjusted[self.tails.rows] = by_rank
         return adjusted
 
     def threshold_for(self, gamma: float) -> float | None:
@@ -71,17 +90,9 @@ class Envelope:
 
         B and B' give the same number. A value that is missing or above s2 counts as false.
         """
-        in_tail = np.sort(p[p <= self.t_range[1]])
+        in_tail = sorted_with_order(p[p <= self.t_range[1]])[0]
         excess = np.arange(1, in_tail.size + 1) - self._bounds[self.step_at(in_tail)]
         return p.size - int(excess.max(initial=0))
-
-
-def fit_envelope(
-    p: Floats, *, c: float | None, t_range: tuple[float, float], improved: bool
-) -> Envelope:
-    """Fit the envelope to a flat array with at least one p-value that is not missing."""
-    tails = split_tails(p, t_range)
-    return Envelope(tails, fit_line(tails, c), improved=improved)
 
 
 def proportion_false(false_positives: Counts, size: Counts) -> Floats:

@@ -1,12 +1,19 @@
-"""Checks of the numbers that steer the method: γ, c, T and thresholds."""
+"""Checks of what steers the method: γ, c, T, thresholds, permutations, a shape and a weight."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.weights import Curve, Weight
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.monotone import Monotone
 from mfdp_widget.inputs.numbers import as_floats, as_number, show
+
+# Beyond this, floats cannot tell the points of the grid from the values between them.
+_MOST_PERMUTATIONS = 10**12
+_WEIGHTS: dict[str, Curve] = {"1": np.ones_like, "x": np.positive, "x^2": np.square}
 
 
 def check_gamma(gamma: object) -> float:
@@ -31,8 +38,11 @@ def check_c(c: object) -> float | None:
 
 def check_t_range(t_range: object) -> tuple[float, float]:
     """Return T as two floats with 0 ≤ s1 < s2 ≤ 1."""
-    ends = as_floats(t_range, "The ends of t_range")
-    if ends.shape != (2,) or not 0 <= ends[0] < ends[1] <= 1:
+    ends: Any = t_range
+    if type(ends) is not tuple or not {int, float}.issuperset(map(type, ends)):
+        array = as_floats(t_range, "The ends of t_range")
+        ends = array if array.ndim == 1 else ()
+    if len(ends) != 2 or not 0 <= ends[0] < ends[1] <= 1:
         raise InputError(
             f"t_range must be two numbers (s1, s2) with 0 ≤ s1 < s2 ≤ 1, not {show(t_range)}."
         )
@@ -44,6 +54,47 @@ def check_improved(improved: object) -> bool:
     if not isinstance(improved, bool | np.bool_):
         raise InputError(f"improved must be True or False, not {show(improved)}.")
     return bool(improved)
+
+
+def check_permutations(permutations: object) -> int | None:
+    """Return the number of permutations, or None for p-values that lie on no such grid."""
+    if permutations is None:
+        return None
+    number = as_number(permutations)
+    if number is None or not 1 <= number <= _MOST_PERMUTATIONS or not number.is_integer():
+        raise InputError(
+            "permutations must be a whole number from 1 to 10¹², such as 999, or None, "
+            f"not {show(permutations)}."
+        )
+    return int(number)
+
+
+def check_shape(shape: object, t_range: tuple[float, float]) -> Curve | None:
+    """Return the envelope's shape as a function of arrays, or None for the linear one."""
+    if shape is None:
+        return None
+    if not callable(shape):
+        raise InputError(
+            f"shape must be a function of the threshold, such as numpy.sqrt, not {show(shape)}."
+        )
+    return Monotone(shape, "shape", t_range)
+
+
+def check_weight(weight: object) -> Weight | None:
+    """Return the weight ψ, or None to count each p-value once."""
+    if weight is None:
+        return None
+    if isinstance(weight, str) and weight in _WEIGHTS:
+        return Weight(_WEIGHTS[weight])
+    if not callable(weight):
+        raise InputError(
+            'weight must be "1", "x", "x^2" or a function of the distance x from ½, '
+            f"not {show(weight)}."
+        )
+    psi = Monotone(weight, "weight", (0, 0.5))
+    if not psi(np.array([0.5]))[0]:
+        raise InputError("weight is 0 everywhere, so no p-value would count.")
+    return Weight(psi)
 
 
 def check_thresholds(t: object, t_range: tuple[float, float]) -> Floats:

@@ -1,0 +1,195 @@
+"""Signs that the p-values near 1, on which the method leans, are not what it assumes.
+
+Each check explains; none repairs or refuses. `docs/diagnostics.md` gives the rules in words.
+"""
+
+import math
+import sys
+import warnings
+from collections.abc import Iterable
+from itertools import pairwise
+
+from mfdp_widget.analysis.census import Census
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.line import Family, Line, fit_line
+from mfdp_widget.errors import MFDPWarning
+from mfdp_widget.inputs.grid import nearest_on_grid
+
+_FALSE_ALARM = 1e-3
+# A full table is taken to have at least this share of nulls.
+_FEWEST_NULLS = 0.2
+# "Far too thin" is below this share of what the nulls should put near 1.
+_THIN = 0.25
+# Independent uniform nulls make the slope steeper than 4.8 m once in 1,000 data sets.
+_STEEP = 5
+
+
+def examine(census: Census, line: Line) -> list[Diagnostic]:
+    """Return what is wrong with the upper tail."""
+    adjusted = _already_adjusted(census)
+    step = None if census.tails.mirror.permutations else _grid_step(census)
+    coarse = None if step is None else _coarse(census, step)
+    ones_of_grid = 0 if coarse is None or coarse.level == "note" else 2 * census.m * (step or 0) + 5
+    # A spike that one of these causes explains would only bring the wrong advice.
+    explained = adjusted or (ones_of_grid and census.count_from(1) <= ones_of_grid)
+    spike = None if explained else _spike_at_one(census, line)
+    return [found for found in (_filtered(census), adjusted, coarse, spike) if found]
+
+
+def issue_warnings(diagnostics: Iterable[Diagnostic]) -> None:
+    """Send each warning out as an `MFDPWarning`, from the user's own line."""
+    for found in diagnostics:
+        if found.level == "warning":
+            frame, level = sys._getframe(), 1
+            while frame.f_back and frame.f_globals.get("__name__", "").startswith("mfdp_widget."):
+                frame, level = frame.f_back, level + 1
+            warnings.warn(f"{found.code}: {found.message}", MFDPWarning, stacklevel=level)
+
+
+def _filtered(census: Census) -> Diagnostic | None:
+    m, used = census.m, min(census.tails.t_range[1], 0.1)
+    if m < 5 or census.tails.mirrored(used) >= max(_THIN * m * used, 5):
+        return None
+
+    largest = float(census.largest[0][-1])
+    nulls = max(_FEWEST_NULLS * m, min(m, 2 * census.count_from(0.5)))
+    windows = {width: census.count_from(1 - width) for width in (0.1, used)}
+    if largest < 0.9:
+        windows = {1 - largest: 0, **windows}
+    thin = next((width for width, seen in windows.items() if _too_few(seen, nulls, width)), None)
+    if thin is None:
+        return None
+
+    if windows[thin]:
+        seen = (
+            f"Only {windows[thin]:,} of the {m:,} p-values lie within {thin:.3g} of 1, where a "
+            f"full table would have about {nulls * thin:,.0f} or more."
+        )
+    else:
+        seen = f"None of the {m:,} p-values is above {_above(largest)}."
+    return Diagnostic(
+        "filtered",
+        "warning",
+        f"{seen} The table may have been cut to its significant rows, or by effect size. The "
+        "method estimates the false discoveries from the p-values near 1, so the bounds are too "
+        "good to be true. Give it the raw p-values of all the tests. If these are all of them, "
+        "then nearly all are real, or the tests are biased or strongly correlated.",
+    )
+
+
+def _above(largest: float) -> str:
+    """Write a p-value with enough digits that it does not read as 1."""
+    return f"{largest:.{3 + max(0, int(-math.log10(1 - largest)))}g}"
+
+
+def _too_few(seen: int, nulls: float, width: float) -> bool:
+    """Tell whether so few within `width` of 1 are both far below and beyond chance (Chernoff)."""
+    share = seen / nulls
+    if share >= _THIN * width:
+        return False
+    if width >= 1:
+        return True
+    divergence = (1 - share) * math.log((1 - share) / (1 - width))
+    if seen:
+        divergence += share * math.log(share / width)
+    return math.exp(-nulls * divergence) < _FALSE_ALARM
+
+
+def _spike_at_one(census: Census, line: Line) -> Diagnostic | None:
+    m = census.m
+    # Other families, and a smaller c, are often steep on sound data: judge by the default line.
+    if not line.family.is_linear or float(line.c) < 1 / (2 * m):
+        line = fit_line(census.tails, Family())
+    if line.kappa is None or line.touch is None or float(line.kappa) * _STEEP * m >= 1:
+        return None
+
+    t, crowded = line.touch
+    ones = census.count_from(1)
+    if ones == crowded:
+        seen = f"{ones:,} of the {m:,} p-values are exactly 1."
+    else:
+        seen = (
+            f"{crowded:,} of the {m:,} p-values lie within {t:.2g} of 1, where chance would put "
+            f"about {m * t:,.1f}" + (f"; {ones:,} are exactly 1." if ones else ".")
+        )
+    return Diagnostic(
+        "spike_at_one",
+        "warning",
+        f"{seen} That makes the envelope {1 / float(line.kappa) / m:,.0f} times as steep as that "
+        "many nulls call for: the bounds stay valid, but little can be rejected. If such rows are "
+        "tests that were not run, mark them as missing. Bonferroni-adjusted values look like this "
+        "too; give the raw ones. If the tests are discrete or one-sided, do not drop rows for "
+        "their p-value, which would void the bounds: a larger c, fixed beforehand, or "
+        "Benjamini-Hochberg suits them better.",
+    )
+
+
+def _already_adjusted(census: Census) -> Diagnostic | None:
+    """Step-up adjustment leaves long runs of ties, and piles values up towards the largest."""
+    values, counts = census.largest
+    ones = int(counts[-1]) if values[-1] == 1 else 0
+    if ones:
+        values, counts = values[:-1], counts[:-1]
+    held = int(counts.sum())
+    # Discrete tests have ties too, but many ones as well.
+    if values.size >= 0.75 * held or ones > 0.02 * census.m or values[-1] <= 0.5:
+        return None
+
+    largest = float(values[-1])
+    top = census.count_from(0.9 * largest) - ones
+    half = census.count_from(0.5 * largest) - ones
+    expected = half / 5
+    if top < max(10, 1.12 * expected, expected + 3 * math.sqrt(0.8 * expected)):
+        return None
+    return Diagnostic(
+        "already_adjusted",
+        "warning",
+        f"The {held:,} largest p-values take only {values.size:,} distinct "
+        f"value{'s' if values.size > 1 else ''}, and {top:,} lie from {0.9 * largest:.2f} to "
+        f"{largest:.2f} where an even spread would put {expected:,.0f}. They look as if they were "
+        "already adjusted, as by Benjamini-Hochberg. The method needs raw p-values: with adjusted "
+        "ones it rejects far too little, or its bounds mean nothing. Use the raw column.",
+    )
+
+
+def _grid_step(census: Census) -> float | None:
+    """Return the spacing 1/N of the largest p-values, if they lie on a grid that matters."""
+    values, counts = census.largest
+    top = values[values > 0.5].tolist() if values[0] <= 0.5 else values.tolist()
+    if len(top) < 2 or (len(top) < 10 and counts[-len(top) :].sum() < 20):
+        return None
+    gap = min(above - below for below, above in pairwise(top[-10:]))
+    # Of the gap between two printed values, only the first digits are sound; of 1 - p, more are.
+    span = 1 - top[0]
+    candidates: set[int] = {round(1 / gap), round(round(span / gap) / span)}
+    if census.tails.lower.size and (smallest := float(census.tails.lower[0])) * census.m >= 0.2:
+        candidates.add(round(1 / smallest))
+    for unit in sorted(candidates):
+        if 2 <= unit <= 5 * census.m and all(abs(p * unit - round(p * unit)) < 0.01 for p in top):
+            return 1 / unit
+    return None
+
+
+def _coarse(census: Census, step: float) -> Diagnostic | None:
+    m, unit = census.m, round(1 / step)
+    lower = census.tails.lower
+    # Rounding gives zeros; (b + 1)/(n + 1) never does.
+    permuted = not nearest_on_grid(lower[:1000], unit - 1)[1].any()
+    harmful = m * step >= 2
+    if not harmful and not (permuted and m >= 100):
+        return None
+
+    ones = census.count_from(1)
+    advice = "If they were rounded, save them again with all their digits."
+    if permuted:
+        advice = (
+            f"If they come from {unit - 1:,} permutations, as (b + 1)/{unit:,}, pass "
+            f"permutations={unit - 1}, which restores the power. {advice}"
+        )
+    return Diagnostic(
+        "coarse",
+        "warning" if harmful else "note",
+        f"The largest p-values are all multiples of 1/{unit:,}, and {ones:,} of the {m:,} "
+        f"{'is' if ones == 1 else 'are'} exactly 1. Each such 1 steepens the envelope, so fewer "
+        f"hypotheses are rejected, often none. {advice}",
+    )
