@@ -17,7 +17,7 @@ from mfdp_widget.inputs.grid import nearest_on_grid
 
 _FALSE_ALARM = 1e-3
 # A full table is taken to have at least this share of nulls.
-_FEWEST_NULLS = 0.2
+_FEWEST_NULLS = 0.3
 # "Far too thin" is below this share of what the nulls should put near 1.
 _THIN = 0.25
 # Independent uniform nulls make the slope steeper than 4.8 m once in 1,000 data sets.
@@ -27,12 +27,13 @@ _STEEP = 5
 def examine(census: Census, line: Line) -> list[Diagnostic]:
     """Return what is wrong with the upper tail."""
     adjusted = _already_adjusted(census)
-    step = None if census.tails.mirror.permutations else _grid_step(census)
-    coarse = None if step is None else _coarse(census, step)
-    ones_of_grid = 0 if coarse is None or coarse.level == "note" else 2 * census.m * (step or 0) + 5
-    # A spike that one of these causes explains would only bring the wrong advice.
-    explained = adjusted or (ones_of_grid and census.count_from(1) <= ones_of_grid)
-    spike = None if explained else _spike_at_one(census, line)
+    # Beside the cause of a spike, the spike's own advice would only mislead.
+    spike = None if adjusted else _spike_at_one(census, line)
+    coarse = None
+    if not census.tails.mirror.permutations and (unit := _grid_unit(census)):
+        makes_spike = spike is not None and 0 < census.count_from(1) <= 2 * census.m / unit + 5
+        coarse = _coarse(census, unit, harmful=makes_spike or census.m >= 2 * unit)
+        spike = None if makes_spike else spike
     return [found for found in (_filtered(census), adjusted, coarse, spike) if found]
 
 
@@ -132,14 +133,16 @@ def _already_adjusted(census: Census) -> Diagnostic | None:
         values, counts = values[:-1], counts[:-1]
     held = int(counts.sum())
     # Discrete tests have ties too, but many ones as well.
-    if values.size >= 0.75 * held or ones > 0.02 * census.m or values[-1] <= 0.5:
+    if values.size >= 0.8 * held or ones > 0.02 * census.m or values[-1] <= 0.5:
         return None
 
     largest = float(values[-1])
     top = census.count_from(0.9 * largest) - ones
     half = census.count_from(0.5 * largest) - ones
     expected = half / 5
-    if top < max(10, 1.12 * expected, expected + 3 * math.sqrt(0.8 * expected)):
+    # Rows that repeat make counts vary more than independent ones would.
+    spread = math.sqrt(0.8 * expected * min(held / values.size, 3))
+    if top < max(10, 1.12 * expected, expected + 3 * spread):
         return None
     return Diagnostic(
         "already_adjusted",
@@ -152,30 +155,30 @@ def _already_adjusted(census: Census) -> Diagnostic | None:
     )
 
 
-def _grid_step(census: Census) -> float | None:
-    """Return the spacing 1/N of the largest p-values, if they lie on a grid that matters."""
+def _grid_unit(census: Census) -> int | None:
+    """Return N if the largest p-values are multiples of 1/N, for an N small enough to matter."""
     values, counts = census.largest
     top = values[values > 0.5].tolist() if values[0] <= 0.5 else values.tolist()
     if len(top) < 2 or (len(top) < 10 and counts[-len(top) :].sum() < 20):
         return None
     gap = min(above - below for below, above in pairwise(top[-10:]))
+    if gap * census.m < 0.19:
+        return None
     # Of the gap between two printed values, only the first digits are sound; of 1 - p, more are.
     span = 1 - top[0]
-    candidates: set[int] = {round(1 / gap), round(round(span / gap) / span)}
+    candidates: set[int] = {round((round(span / gap) + off) / span) for off in (-1, 0, 1)}
     if census.tails.lower.size and (smallest := float(census.tails.lower[0])) * census.m >= 0.2:
         candidates.add(round(1 / smallest))
     for unit in sorted(candidates):
         if 2 <= unit <= 5 * census.m and all(abs(p * unit - round(p * unit)) < 0.01 for p in top):
-            return 1 / unit
+            return unit
     return None
 
 
-def _coarse(census: Census, step: float) -> Diagnostic | None:
-    m, unit = census.m, round(1 / step)
-    lower = census.tails.lower
+def _coarse(census: Census, unit: int, *, harmful: bool) -> Diagnostic | None:
+    m, lower = census.m, census.tails.lower
     # Rounding gives zeros; (b + 1)/(n + 1) never does.
     permuted = not nearest_on_grid(lower[:1000], unit - 1)[1].any()
-    harmful = m * step >= 2
     if not harmful and not (permuted and m >= 100):
         return None
 
