@@ -1,0 +1,139 @@
+"""Estimates at one threshold that is fixed beforehand: `pi0` and `pointwise`."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from mfdp_widget.analysis.analysis import Analysis, fit
+from mfdp_widget.analysis.diagnostics import issue_warnings
+from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.analysis.settings import Function, Settings
+from mfdp_widget.engine.estimates import PI0_ESTIMATORS, count, true_discoveries
+from mfdp_widget.engine.mirror import Mirror
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.options import check_weight
+from mfdp_widget.inputs.parameters import check_choice, check_proportion
+from mfdp_widget.inputs.tables import as_hypotheses
+
+_ONE_THRESHOLD = "Valid only for one threshold, fixed before seeing the data."
+# The other warnings are about the slope of the envelope, which plays no part here.
+_MISLEADING_INPUT = ("filtered", "already_adjusted")
+
+
+def pi0(
+    p: Any,
+    *,
+    t: float = 0.5,
+    method: Literal["median", "storey"] = "median",
+    weight: str | Function | None = None,
+) -> float:
+    """Estimate π₀, the share of the hypotheses that are true nulls.
+
+    Parameters
+    ----------
+    p : array_like, table or Hypotheses
+        The raw p-values of all the tests. Missing values are not counted.
+    t : float
+        The width of the tails that are counted; Storey's λ is 1 - t. Choose it before seeing the
+        data.
+    method : {"median", "storey"}
+        The median-unbiased (#{p > t} + #{p ≥ 1 - t})/m, which π₀ does not exceed with 50%
+        confidence; or Storey's #{p > 1 - t}/(m·t).
+    weight : {"1", "x", "x^2"} or callable, optional
+        For the median-unbiased estimate, a non-decreasing ψ ≥ 0 on [0, ½]. A p-value then counts
+        for ψ of its distance from ½. Choose it before seeing the data.
+
+    Returns
+    -------
+    float
+        The estimate, capped at 1.
+
+    Raises
+    ------
+    InputError
+        If a value is neither a p-value nor missing, or an option is out of range.
+
+    Warns
+    -----
+    MFDPWarning
+        If the p-values look filtered or already adjusted.
+
+    Examples
+    --------
+    >>> from mfdp_widget.analysis.estimates import pi0
+    >>> p = [0.001, 0.002, 0.01, 0.03, 0.1, 0.3, 0.45, 0.6, 0.7, 0.9]
+    >>> pi0(p, t=0.2), pi0(p, t=0.2, method="storey")
+    (0.6, 0.5)
+    """
+    estimator = PI0_ESTIMATORS[check_choice(method, "method", PI0_ESTIMATORS)]
+    t, psi = check_proportion(t, "t"), check_weight(weight)
+    if method == "storey" and not t:
+        raise InputError("Storey's estimate divides by t, so t must be above 0.")
+    if method == "storey" and psi is not None:
+        raise InputError('A weight needs method="median": Storey\'s estimate takes none.')
+
+    values = _examined(p, Settings())._hypotheses.p
+    if psi is None:
+        return min(float(estimator(values, t)), 1.0)
+    m = count(~np.isnan(values))
+    return (m - true_discoveries(values, t, Mirror(), psi)) / m
+
+
+def pointwise(
+    p: Any, t: float, *, weight: str | Function | None = None, permutations: int | None = None
+) -> Selection:
+    """Bound the false positives among p ≤ `t` by V̄(t) = #{p ≥ 1 - t}, with 50% confidence.
+
+    **It is valid for one threshold, fixed before seeing the data.** To try several, or to choose
+    after looking, use ``analyze(p).at(t)``, whose bounds are larger but hold together.
+
+    Parameters
+    ----------
+    p : array_like, table or Hypotheses
+        The raw p-values of all the tests, in any form that `analyze` takes.
+    t : float
+        The threshold, from 0 to 1.
+    weight : {"1", "x", "x^2"} or callable, optional
+        A non-decreasing ψ ≥ 0 on [0, ½]. The bound is then the most rejections whose weights
+        ψ(½ - p) sum to no more than the upper tail's. Choose it before seeing the data.
+    permutations : int, optional
+        The n behind permutation p-values (b + 1)/(n + 1), as for `adjust`.
+
+    Returns
+    -------
+    Selection
+        Its `false_positives` is V̄(t), or R(t) if that is less. Its `fdp` is the median-unbiased
+        estimate of the FDP.
+
+    Raises
+    ------
+    InputError
+        If a value is neither a p-value nor missing, or an option is out of range.
+
+    Warns
+    -----
+    MFDPWarning
+        If the p-values look filtered or already adjusted.
+
+    Examples
+    --------
+    >>> from mfdp_widget.analysis.estimates import pointwise
+    >>> rejected = pointwise([0.001, 0.002, 0.01, 0.05, 0.6, 0.95], 0.05)
+    >>> rejected.size, rejected.false_positives, rejected.fdp
+    (4, 1, 0.25)
+    """
+    t, psi = check_proportion(t, "The threshold t"), check_weight(weight)
+    settings = Settings(permutations=permutations)
+    analysis = _examined(p, settings)
+    hypotheses = analysis._hypotheses
+    size = count(hypotheses.p <= t)
+    bound = size - true_discoveries(hypotheses.p, t, settings.mirror, psi)
+    caveat = f"{_ONE_THRESHOLD} {analysis._caveat}".strip()
+    return Selection(hypotheses, size=size, bound=bound, threshold=t, caveat=caveat)
+
+
+def _examined(data: Any, settings: Settings) -> Analysis:
+    """Take the data as `analyze` does, and warn of what makes an estimate meaningless."""
+    analysis = fit(as_hypotheses(data), settings)
+    issue_warnings(found for found in analysis._warnings if found.code in _MISLEADING_INPUT)
+    return analysis

@@ -1,0 +1,54 @@
+"""Estimates at one fixed threshold: of π₀, uncapped, and of V(t). NaN is in no count."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfdp_widget.engine.arrays import Floats, Mask
+from mfdp_widget.engine.decimals import as_fraction, mirror_cutoff, unrounded
+from mfdp_widget.engine.mirror import Mirror
+from mfdp_widget.engine.weights import Weight, affordable
+
+
+def count(mask: Mask) -> int:
+    """Return how many are true."""
+    return int(np.count_nonzero(mask))
+
+
+def median_pi0(p: Floats, t: float) -> Fraction:
+    """Return (#{p > t} + #{p ≥ 1 - t})/m (Theorem 1)."""
+    return Fraction(count(p > t) + count(p >= mirror_cutoff(t)), count(~np.isnan(p)))
+
+
+def storey_pi0(p: Floats, t: float) -> Fraction:
+    """Return #{p > 1 - t}/(m t), for t > 0 (equation 1)."""
+    cutoff, width = mirror_cutoff(t), as_fraction(t)
+    above = p > cutoff if as_fraction(cutoff) == 1 - width else p >= cutoff
+    return count(above) / (count(~np.isnan(p)) * width)
+
+
+PI0_ESTIMATORS = {"median": median_pi0, "storey": storey_pi0}
+
+
+def true_discoveries(p: Floats, t: float, mirror: Mirror, weight: Weight | None) -> int:
+    """Return R(t) less the pointwise bound: the small p-values that the large cannot outweigh.
+
+    From t = ½ on the two tails overlap. A value in both weighs on both sides, so it is left out.
+    """
+    is_small, is_large = p <= t, p >= mirror.cutoff(t)
+    small, large = p[is_small & ~is_large], p[is_large & ~is_small]
+    if weight is None:
+        return max(small.size - large.size, 0)
+
+    with unrounded():
+        weights = weight.psi(_below_half(mirror.exact(np.sort(small)), mirror))
+        budget = weight.psi(_below_half(mirror.exact_reflection(np.sort(large)), mirror)).sum()
+    outweighed = affordable(weights, np.array([small.size]), np.array([budget]), terms=large.size)
+    return small.size - int(outweighed[0])
+
+
+def _below_half(exact: NDArray[np.object_], mirror: Mirror) -> Floats:
+    """Return ½ less each exact value. In floats, a value near ½ would lose most of its digits."""
+    distances: Floats = (mirror.unit - 2 * exact).astype(np.float64) / (2 * mirror.unit)
+    return distances
