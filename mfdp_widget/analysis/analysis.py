@@ -84,9 +84,13 @@ class Analysis(Immutable):
         kappa = self._envelope.line.kappa
         return math.inf if kappa is None else float(kappa)
 
-    @cached_property
+    @property
     def adjusted(self) -> Floats:
         """The smallest γ that rejects each row; infinite above s2, NaN where missing."""
+        return self._adjusted_held
+
+    @cached_property
+    def _adjusted_held(self) -> Floats:
         return read_only(self._envelope.adjust_fitted(self._hypotheses.p))
 
     @cached_property
@@ -169,7 +173,10 @@ class Analysis(Immutable):
             Identifiers, or True and False for each row of the input. A row whose p-value is
             missing or above s2 stays in the set, and counts as possibly false.
         """
-        mask = find_rows(self._hypotheses, ids_or_mask)
+        return self._select_held(find_rows(self._hypotheses, ids_or_mask))
+
+    def _select_held(self, mask: Mask) -> Selection:
+        """Select by a mask over `_hypotheses`, which the selection takes over."""
         p = self._hypotheses.p[mask]
         return self._selection(size=p.size, bound=self._envelope.subset_bound(p), mask=mask)
 

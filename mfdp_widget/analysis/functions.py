@@ -10,6 +10,7 @@ from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.inputs.containers import repack, unpack
 from mfdp_widget.inputs.grid import snapped
 from mfdp_widget.inputs.tables import as_hypotheses
+from mfdp_widget.inputs.validity import in_unit_interval
 
 
 def adjust(
@@ -69,12 +70,17 @@ def adjust(
     >>> mfdp.adjust([0.001, 0.01, 0.02, 0.09, None, 0.5, 0.95])
     [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
     """
-    values = unpack(p)
     settings = Settings(c, t_range, improved, permutations, shape, weight)
+    values = unpack(p)[0]
     if settings.permutations is not None:
-        values = snapped(values, settings.permutations)
+        values = snapped(in_unit_interval(values)[0], settings.permutations)
     flat = values.ravel()
-    envelope = settings.envelope(settings.tails(settings.split(flat)))
+    # Whatever is out of range lands in a tail, so sound input is read only once.
+    if not (piece := settings.split(flat)).is_valid:
+        flat = in_unit_interval(values)[0].ravel()
+        piece = settings.split(flat)
+    envelope = settings.envelope(settings.tails(piece))
+    del piece  # The unsorted tails would add to the peak of memory.
     issue_warnings(examine(Census.of(flat, envelope.tails), envelope.line))
     return repack(envelope.adjust_fitted(flat).reshape(values.shape), like=p)
 
@@ -85,6 +91,8 @@ def analyze(
     p: str | int | None = None,
     ids: Any = None,
     effect: Any = None,
+    scale: str | None = None,
+    sheet: str | int | None = None,
     c: float | None = None,
     t_range: tuple[float, float] = (0, 0.1),
     improved: bool = True,
@@ -96,13 +104,15 @@ def analyze(
 
     Parameters
     ----------
-    data : array_like, pandas.DataFrame or Hypotheses
-        The raw p-values of all the tests, or a table that holds them.
+    data : array_like, data frame, path or Hypotheses
+        The raw p-values of all the tests, or a table or file that holds them.
     p : str or int, optional
         The name or position of the table's p-value column. Found by its name if left out.
     ids, effect : str, int or array_like, optional
         A column, found if left out, or one value for each row. Without identifiers, the ids are
         the pandas index or else positions.
+    scale, sheet
+        As for `read`.
     c, t_range, improved, permutations, shape, weight
         As for `adjust`. Choose them before seeing the data.
 
@@ -128,6 +138,7 @@ def analyze(
     175
     """
     settings = Settings(c, t_range, improved, permutations, shape, weight)
-    analysis = fit(as_hypotheses(data, p=p, ids=ids, effect=effect), settings)
+    hypotheses = as_hypotheses(data, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet)
+    analysis = fit(hypotheses, settings)
     issue_warnings(analysis._warnings)
     return analysis

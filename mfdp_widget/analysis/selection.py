@@ -69,9 +69,14 @@ class Selection(Immutable):
         """With that confidence, the false discovery proportion is at most this; 0 if empty."""
         return float(proportion_false(np.array(self._false_positives), np.array(self._size)))
 
-    @cached_property
+    @property
     def mask(self) -> Mask:
         """True for each row of the input that is in the set."""
+        return self._held
+
+    @cached_property
+    def _held(self) -> Mask:
+        """The mask over the rows in memory, which are all of them unless Dask has the rest."""
         if self._mask is not None:
             return read_only(self._mask)
         if self._threshold is None:
@@ -81,7 +86,7 @@ class Selection(Immutable):
     @cached_property
     def ids(self) -> NDArray[Any]:
         """The identifiers in the set, in input order."""
-        return read_only(self._hypotheses.ids[self.mask])
+        return read_only(self._hypotheses.ids[self._held])
 
     def __repr__(self) -> str:
         caveat = f". {self._caveat}" if self._caveat else ""
