@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import mfdp_widget as mfdp
+from mfdp_widget.engine import tails
 
 LOADED_BY_ADJUST = """
 import sys, numpy
@@ -57,7 +58,9 @@ def test_only_the_tails_are_sorted(monkeypatch):
 
     for name in ("sort", "argsort", "unique"):
         monkeypatch.setattr(np, name, spy_on(getattr(np, name)))
+    monkeypatch.setattr(tails, "sorted_with_order", spy_on(tails.sorted_with_order))
     mfdp.adjust(uniform(100_000))
+    assert len(sizes) == 2
     assert 9_000 < max(sizes) < 11_000
 
 

@@ -19,7 +19,7 @@ from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.wording import FILTERED_CAVEAT, TUNED_CAVEAT
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Counts, Floats, read_only
+from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
 from mfdp_widget.engine.envelope import proportion_false
 from mfdp_widget.engine.line import Touch
 from mfdp_widget.engine.tails import run_ends

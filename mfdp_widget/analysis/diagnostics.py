@@ -26,11 +26,12 @@ _STEEP = 5
 
 def examine(census: Census, line: Line) -> list[Diagnostic]:
     """Return what is wrong with the upper tail."""
-    adjusted = _already_adjusted(census)
+    on_known_grid = census.tails.mirror.permutations is not None
+    adjusted = None if on_known_grid else _already_adjusted(census)
     # Beside the cause of a spike, the spike's own advice would only mislead.
     spike = None if adjusted else _spike_at_one(census, line)
     coarse = None
-    if not census.tails.mirror.permutations and (unit := _grid_unit(census)):
+    if not on_known_grid and (unit := _grid_unit(census)):
         makes_spike = spike is not None and 0 < census.count_from(1) <= 2 * census.m / unit + 5
         coarse = _coarse(census, unit, harmful=makes_spike or census.m >= 2 * unit)
         spike = None if makes_spike else spike

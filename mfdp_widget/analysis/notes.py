@@ -56,7 +56,7 @@ def _repeated_ids(analysis: Analysis) -> Diagnostic | None:
         return None
     import pandas as pd
 
-    named = pd.Series(ids, dtype=ids.dtype).dropna()
+    named = pd.Series(ids, dtype=ids.dtype, copy=False).dropna()
     try:
         repeated = named[named.duplicated()]
     except TypeError:  # Ids such as lists cannot be looked up either.
