@@ -62,17 +62,19 @@ def choose(
 ) -> Choice:
     """Take each column as named, find it if it is None, and do without it if it is False."""
     stated = check_scale(scale)
-    p_column = find_p(columns, stated) if p is None else _named(columns, p, "p")
+    p_column = find_p(columns, stated) if p is None else column_named(columns, p, "p")
     others = [column for column in columns if column is not p_column]
 
     effect_column = id_column = None
     if effect is not False:
         effect_column = (
-            _find_effect(others, p_column) if effect is None else _named(columns, effect, "effect")
+            _find_effect(others, p_column)
+            if effect is None
+            else column_named(columns, effect, "effect")
         )
     if ids is not False:
         others = [column for column in others if column is not effect_column]
-        id_column = _find_ids(others) if ids is None else _named(columns, ids, "ids")
+        id_column = _find_ids(others) if ids is None else column_named(columns, ids, "ids")
 
     notes: tuple[Diagnostic, ...] = ()
     if names.is_adjusted(p_column.name):
@@ -84,7 +86,7 @@ def choose(
     return Choice(p_column, id_column, effect_column, stated or scale_of(p_column), notes)
 
 
-def _named(columns: Sequence[Column], choice: Any, argument: str) -> Column:
+def column_named(columns: Sequence[Column], choice: Any, argument: str) -> Column:
     """Return the column with this name, or else at this position."""
     if not isinstance(choice, str | int | np.integer | tuple) or isinstance(choice, bool):
         raise InputError(f"{argument} must be a column's name or position, not {show(choice)}.")

@@ -58,11 +58,26 @@ def parse_p_values(values: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
     return p, inexact.notes
 
 
-def not_a_number(name: str, cell: object, where: str, advice: str = "") -> InputError:
+class BadValueError(InputError):
+    """The refusal of the value at a flat `position`, which can be worded for another place."""
+
+    def __init__(self, found: str, where: str, advice: str, position: int) -> None:
+        super().__init__(found + where + advice)
+        self._parts, self.position = (found, where, advice), position
+
+    def moved(self, where: str) -> InputError:
+        """Return the same refusal for a place such as " at position 7"."""
+        return InputError(self._parts[0] + where + self._parts[2])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (*self._parts, self.position)
+
+
+def not_a_number(name: str, error: NotANumberError, where: str, advice: str = "") -> BadValueError:
     """Word the refusal of one cell."""
-    kind = "the text " if isinstance(cell, str) else ""
-    found = f"{kind}{show(cell)}{where}"
-    return InputError(f"{name} must be numbers, but found {found}.{advice or advice_on(cell)}")
+    kind = "the text " if isinstance(error.cell, str) else ""
+    found = f"{name} must be numbers, but found {kind}{show(error.cell)}"
+    return BadValueError(found, where, f".{advice or advice_on(error.cell)}", error.position)
 
 
 def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
@@ -93,7 +108,7 @@ def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
     try:
         floats, inexact = _from_cells(cells, text=text)
     except NotANumberError as error:
-        raise not_a_number(name, error.cell, show_position(error.position, array.shape)) from None
+        raise not_a_number(name, error, show_position(error.position, array.shape)) from None
     return floats.reshape(array.shape), inexact
 
 

@@ -70,7 +70,7 @@ def _values_fit(column: Column, name: PName, scale: Scale | None) -> bool:
 
 def _unnamed(columns: Sequence[Column], scale: Scale | None) -> list[Column]:
     """Go by values alone, where no name says anything of a column of fractions."""
-    if len(columns) == 1 and says_nothing(columns[0].name):
+    if len(columns) == 1 and not is_adjusted(columns[0].name):
         return list(columns)
     fractions = [c for c in columns if c.is_numeric and not c.is_whole]
     if not all(says_nothing(column.name) for column in fractions):

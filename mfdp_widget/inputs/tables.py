@@ -11,6 +11,7 @@ import numpy as np
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs import frames
 from mfdp_widget.inputs.columns import Choice, choose
+from mfdp_widget.inputs.files.reading import read
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.numbers import is_pandas, show
 from mfdp_widget.inputs.sample import Column, columns_of_frame
@@ -31,7 +32,7 @@ def as_hypotheses(
 ) -> Hypotheses:
     """Accept what `analyze` takes as its data."""
     if isinstance(data, str | os.PathLike):
-        raise InputError(f"Cannot read {show(data)} yet.")
+        return read(data, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet)
     if sheet is not None:
         raise InputError(f"sheet={show(sheet)} names a sheet, but the data is not a file.")
 

@@ -1,0 +1,1 @@
+"""Results files, as programs write them and people save them."""

@@ -1,0 +1,103 @@
+"""Find the separator of a text file: the one under which its first lines make the best table."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mfdp_widget.inputs.cells import is_number, read_number
+from mfdp_widget.inputs.files import limits
+from mfdp_widget.inputs.files.blocks import Block
+from mfdp_widget.inputs.files.layout import Layout, commonest_width, find_layout, is_comment
+from mfdp_widget.inputs.files.splitting import SPACES, Splitter
+from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
+
+# From the least to the most likely to occur within a cell.
+_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_TRIAL_LINES = 200
+_SAMPLE_CHARACTERS = 2 * limits.MB
+_FEWEST_LINES = 4
+_DECIMAL_COMMA = re.compile(r"-?\d*,\d+([eE][-+]?\d+)?")
+
+
+class Dialect(NamedTuple):
+    """How a text file is written."""
+
+    separator: str
+    layout: Layout
+
+
+def first_lines(blocks: Iterable[Block]) -> list[str]:
+    """Return enough lines to find the header and to sample the columns."""
+    lines: list[str] = []
+    filled = characters = 0
+    for block in blocks:
+        for line in block.lines():
+            lines.append(line)
+            if line and not line.startswith("#"):
+                filled, characters = filled + 1, characters + len(line)
+            too_long = characters > _SAMPLE_CHARACTERS and filled >= _FEWEST_LINES
+            if too_long or filled > SAMPLE_ROWS + _TRIAL_LINES:
+                return lines
+    return lines
+
+
+def list_on_one_line(lines: list[str]) -> list[str] | None:
+    """Return the cells if the file is one line of numbers, as in [0.1, 0.7]."""
+    filled = [line for line in lines if line.strip() and line[0] != "#"]
+    if len(filled) != 1 or is_number(filled[0]):
+        return None
+    line = filled[0].strip().strip("[]")
+    for separator in (";", "\t", ", ", SPACES, ","):
+        cells = line.removesuffix(separator).split(None if separator == SPACES else separator)
+        if len(cells) > 1 and all(read_number(cell) is not None for cell in cells):
+            return [cell.strip() or "NA" for cell in cells]
+    return None
+
+
+def find_dialect(lines: list[str]) -> Dialect:
+    """Try each separator that occurs. A single column counts as separated by tabs."""
+    filled = [at for at, line in enumerate(lines) if line.strip() and not line.startswith("#")]
+    trial = lines[: filled[_TRIAL_LINES]] if len(filled) > _TRIAL_LINES else lines
+    later = [lines[at] for at in filled[len(filled) // 2 :]]
+    if 2 * sum(read_number(line.strip('"')) is not None for line in later) > len(later):
+        separator = "\t"  # In a single column, a comma is a decimal comma.
+    else:
+        text = "\n".join(trial)
+        present = [mark for mark in _SEPARATORS if mark in text] or ["\t"]
+        if "\t" in present and SPACES not in present:
+            present.append(SPACES)
+        separator = max(present, key=lambda mark: _merit(trial, mark))
+    return Dialect(separator, _layout(lines, separator))
+
+
+def _layout(lines: list[str], separator: str) -> Layout:
+    rows = list(Splitter(separator).rows(lines, 1))
+    if any('"' in line for line in lines):
+        width = commonest_width(row for row in rows if any(row[1]) and not is_comment(row[1]))
+        rows = list(Splitter(separator, width).rows(lines, 1))
+    return find_layout(rows)
+
+
+def _merit(lines: list[str], separator: str) -> tuple[bool, ...]:
+    if separator == SPACES and max(map(len, lines)) > 2 * limits.MOST_COLUMNS:
+        # Words in one long cell are not columns, so they must not set off the limit.
+        widths = [len(line.split()) > limits.MOST_COLUMNS for line in lines if line]
+        if any(widths) and not all(widths):
+            return ()
+    layout = _layout(lines, separator)
+    rows = [cells for _, cells in layout.body if not is_comment(cells)]
+    regular = sum(len(cells) == layout.width for cells in rows)
+    names = [name for name in layout.header or () if name]
+    has_numbers = any(any(map(is_number, cells)) for cells in rows) or not rows
+    return (
+        layout.width > 1 and has_numbers,
+        layout.names_p and len(names) > 1,
+        2 * regular > len(rows),
+        len(names) > 1,
+        has_numbers,
+    )
+
+
+def decimal_mark(column: Column) -> str:
+    """Return the decimal mark that a column is written with."""
+    return "," if any(_DECIMAL_COMMA.fullmatch(str(cell)) for cell in column.cells) else "."

@@ -1,0 +1,191 @@
+"""Find the header among the first rows of a file or sheet, below any titles and comments."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import SPREADSHEET_ERRORS, is_number, read_number
+from mfdp_widget.inputs.files import limits
+from mfdp_widget.inputs.files.splitting import Row
+from mfdp_widget.inputs.names import p_name
+from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column, columns_of_rows
+
+_ROWS_TO_JUDGE_BY = 30
+_LIKE_A_NUMBER = re.compile(r"[-+<>]?[\d.,]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table starts, and what its columns are called."""
+
+    header: list[str] | None  # As it is written, to know it if it comes again.
+    names: Sequence[Hashable]  # Positions, if there is no header.
+    above: list[Row]  # Titles and comments.
+    body: list[Row]  # The first rows of the table.
+    names_p: bool = False
+
+    @property
+    def width(self) -> int:
+        """The number of cells in a row."""
+        return len(self.names)
+
+    @property
+    def start(self) -> int:
+        """The number of the first row of the table."""
+        if not self.body:
+            raise InputError("There are no p-values: the table is empty below its header.")
+        return self.body[0][0]
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """A sample of each column."""
+        rows = (cells for _, cells in self.body if not is_comment(cells) and cells != self.header)
+        return columns_of_rows(self.names, list(islice(rows, SAMPLE_ROWS)))
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Tell a row that starts with #, but not with a spreadsheet's #N/A."""
+    return cells[0].startswith("#") and cells[0].lower() not in SPREADSHEET_ERRORS
+
+
+def commonest_width(rows: Iterable[Row]) -> int:
+    """Return the number of cells that most rows have; of several, the first."""
+    widths = Counter(len(cells) for _, cells in rows).most_common(1)
+    return widths[0][0] if widths else 0
+
+
+def find_layout(head: Iterable[Row]) -> Layout:
+    """Prefer a header that names a p-value; then any header; then do without."""
+    rows = [row for row in head if any(row[1])]
+    if not rows:
+        raise InputError("There are no p-values: the table is empty.")
+    limits.check_columns(max(len(cells) for _, cells in rows))
+    named = _header_naming_p(rows)
+    if named is not None:
+        return _with_header(rows, named, names_p=True)
+
+    uncommented = [row for row in rows if not is_comment(row[1])] or rows
+    later = uncommented[len(uncommented) // 2 :][:_ROWS_TO_JUDGE_BY]
+    width = commonest_width(later)
+    sample = columns_of_rows(range(width), [cells for _, cells in later])
+    numeric = [column.position for column in sample if column.numbers.size and column.is_numeric]
+    header = _any_header(rows, width, numeric)
+    if header is not None:
+        return _with_header(rows, header, names_p=False)
+    start = next((i for i, (_, cells) in enumerate(rows) if not _is_title(cells)), 0)
+    return Layout(None, range(width), rows[:start], rows[start:])
+
+
+def _header_naming_p(rows: list[Row]) -> int | None:
+    """Return the fullest row that has a p-value's name over numbers, before the first of them."""
+    found: list[tuple[int, bool, int]] = []
+    positions: list[int] = []
+    width, numeric_rows = commonest_width(rows), 0
+    for at, (_, cells) in enumerate(rows):
+        if not is_comment(cells) and any(map(is_number, cells)):
+            numeric_rows += len(cells) == width
+            in_body = any(is_number(cells[i]) for i in positions if i < len(cells))
+            if in_body or numeric_rows > _ROWS_TO_JUDGE_BY:
+                break
+        if any(map(_names_p, cells)) and (over := _p_names_over_numbers(rows, at)):
+            positions = over
+            found.append((sum(map(bool, _unmarked(cells))), not is_comment(cells), at))
+    return max(found)[2] if found else None
+
+
+def _names_p(cell: str) -> bool:
+    return read_number(cell) is None and p_name(cell) is not None
+
+
+def _p_names_over_numbers(rows: list[Row], at: int) -> list[int]:
+    below = _below(rows, at)
+    names = _aligned(rows[at][1], below)
+    if names is None:
+        return []
+    columns = columns_of_rows(names, [cells for _, cells in below])
+    return [
+        column.position
+        for column, name in zip(columns, names, strict=True)
+        if _names_p(name) and (column.numbers.size or not column.cells)
+    ]
+
+
+def _below(rows: list[Row], at: int) -> list[Row]:
+    later = (rows[i] for i in range(at + 1, len(rows)) if not is_comment(rows[i][1]))
+    return list(islice(later, _ROWS_TO_JUDGE_BY))
+
+
+def _unmarked(header: list[str]) -> list[str]:
+    """Drop the # that stands alone before a header in a file separated by spaces."""
+    return header[1:] if header[0] == "#" else header
+
+
+def _aligned(header: list[str], below: list[Row]) -> list[str] | None:
+    """Return a name for each cell of the rows below, or None if this cannot be their header."""
+    width = commonest_width(below)
+    if width == len(header):
+        return header
+    header = _unmarked(header)
+    beyond = (any(cells[len(header) :]) for _, cells in below if len(cells) == width)
+    if width > len(header) and not any(beyond):  # Rows end with a separator.
+        return header + [""] * (width - len(header))
+    if not below or any(len(cells) == len(header) for _, cells in below[:1]):
+        return header
+    if width == len(header) + 1:  # R writes nothing over its row names.
+        return ["", *header]
+    if width <= len(header) and not any(header[width:]):
+        return header[:width]
+    return header if any(len(cells) == len(header) for _, cells in below) else None
+
+
+def _any_header(rows: list[Row], width: int, numeric: list[int]) -> int | None:
+    """Return the last row before the numbers that has words over them."""
+    header = None
+    for at, (_, cells) in enumerate(rows):
+        if cells == ["", *map(str, range(width - 1))]:  # What pandas writes for unnamed columns.
+            return at
+        over = [cells[i] for i in numeric if i < len(cells)]
+        words = [cell for cell in over if read_number(cell) is None]
+        if 2 * len(words) < len(over) and any(map(is_number, over)) and not is_comment(cells):
+            break
+        names = [cell for cell in cells if read_number(cell) is None]
+        if is_comment(cells) and width == 1:
+            continue
+        # A mistyped number in the first row must not pass for a name.
+        is_words = not all(map(_LIKE_A_NUMBER.match, words or names))
+        is_full = 2 * sum(map(bool, cells)) >= width and (words or len(cells) != width)
+        if (is_words and is_full and _aligned(cells, _below(rows, at))) or not numeric:
+            header = at
+            if not numeric and not is_comment(cells):
+                break
+    return header
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Tell a comment, or a phrase that stands alone in its row."""
+    alone = not any(cells[1:]) and " " in cells[0] and read_number(cells[0]) is None
+    return is_comment(cells) or (alone and not _LIKE_A_NUMBER.match(cells[0]))
+
+
+def _with_header(rows: list[Row], at: int, *, names_p: bool) -> Layout:
+    header = rows[at][1]
+    names = _aligned(header, _below(rows, at)) or header
+    if at and len(rows[at - 1][1]) == len(names):
+        names = _under_groups(names, rows[at - 1][1])
+    return Layout(header, names, rows[:at], rows[at + 1 :], names_p)
+
+
+def _under_groups(names: list[str], groups: list[str]) -> list[str]:
+    """Tell repeated names apart by the row above, where each contrast spans its columns."""
+    uses = Counter(names)
+    if sum(map(bool, groups)) < 2 or not any(uses[name] > 1 for name in names if name):
+        return names
+    joined, spanning = [], ""
+    for name, group in zip(names, groups, strict=True):
+        spanning = group or spanning
+        joined.append(f"{spanning} {name}".strip() if name and uses[name] > 1 else name or group)
+    return joined

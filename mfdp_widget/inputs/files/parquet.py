@@ -1,0 +1,87 @@
+"""Read the needed columns of a Parquet file, with pyarrow if it is installed."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs import frames
+from mfdp_widget.inputs.columns import Choice
+from mfdp_widget.inputs.files import limits
+from mfdp_widget.inputs.files.content import Content
+from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
+from mfdp_widget.inputs.tables import from_columns
+
+
+class Parquet:
+    """A table in Parquet. An index that pandas stored in it comes first, as row names do."""
+
+    def __init__(self, content: Content) -> None:
+        self._content = content
+        with self._opened() as file:
+            schema = file.schema_arrow
+            limits.check_columns(len(schema.names))
+            stored = (schema.pandas_metadata or {}).get("index_columns", [])
+            index = [name for name in stored if name in schema.names]
+            self._fields = index + [name for name in schema.names if name not in index]
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        """A sample of each column."""
+
+        def loader(field: str) -> Callable[[], list[Any]]:
+            def load() -> list[Any]:
+                with self._opened() as file:
+                    self._check_size(file, [field])
+                    batch = next(file.iter_batches(SAMPLE_ROWS, columns=[field]), None)
+                return [] if batch is None else list(batch.column(0).to_pylist())
+
+            return load
+
+        names = ["" if field == "__index_level_0__" else field for field in self._fields]
+        return [Column(i, name, loader(self._fields[i])) for i, name in enumerate(names)]
+
+    def load(self, choice: Choice) -> Hypotheses:
+        """Read the chosen columns."""
+        fields = [self._fields[position] for position in choice.positions]
+        with self._opened() as file:
+            self._check_size(file, fields)
+            frame = frames.as_frame(file.read(columns=fields))
+        return from_columns(choice, lambda c: frames.series_values(frame[self._fields[c.position]]))
+
+    def rows(self, choice: Choice) -> Iterator[list[str]]:
+        """Yield every cell as text, for each row."""
+        with self._opened() as file:
+            self._check_size(file, self._fields)
+            for batch in file.iter_batches():
+                yield from map(list, zip(*(_texts(batch[f]) for f in self._fields), strict=True))
+
+    def _check_size(self, file: Any, fields: list[str]) -> None:
+        groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+        chunks = (group.column(i) for group in groups for i in range(group.num_columns))
+        wanted = set(fields)
+        size = sum(c.total_uncompressed_size for c in chunks if c.path_in_schema in wanted)
+        # Repeated values are stored once, but each takes its place in memory.
+        limits.check_unpacked(max(size, 8 * file.metadata.num_rows), self._content.packed_size)
+
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        try:
+            pyarrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
+        except ImportError as error:
+            raise InputError(
+                'Reading Parquet needs pyarrow: pip install "mfdp-widget[parquet]".'
+            ) from error
+        try:
+            with self._content.seekable() as file:
+                yield parquet.ParquetFile(file)
+        except (pyarrow.ArrowException, OSError) as error:
+            raise InputError(f"The Parquet file is cut short or damaged: {error}") from error
+
+
+def _texts(array: Any) -> list[str]:
+    if array.type == "float":  # Single precision, whose digits Python would pad out.
+        array = array.cast("string")
+    return ["" if cell is None else str(cell) for cell in array.to_pylist()]

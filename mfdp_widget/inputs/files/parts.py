@@ -1,0 +1,85 @@
+"""The chosen columns of a run of rows, and the `Hypotheses` that the runs make together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import Inexact, NotANumberError, read_numbers
+from mfdp_widget.inputs.columns import Choice
+from mfdp_widget.inputs.files.splitting import Row
+from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.numbers import not_a_number, show
+from mfdp_widget.inputs.scales import to_p_values
+
+_WITHOUT_EFFECTS = " Correct it, or pass effect=False to do without effects."
+
+
+@dataclass(frozen=True)
+class Part:
+    """Values of successive rows, and the number that each row has in the file."""
+
+    p: Floats
+    inexact: Inexact
+    ids: pd.Series[str] | None
+    effect: Floats | None
+    numbers: Sequence[int]
+
+
+def part_of(rows: Iterable[Row], choice: Choice, unit: str) -> Part:
+    """Read the chosen cells of rows, and refuse any that should be a number and is not."""
+    numbers: list[int] = []
+    texts: dict[int, list[str]] = {position: [] for position in choice.positions}
+    for number, cells in rows:
+        numbers.append(number)
+        for position, column in texts.items():
+            column.append(cells[position])
+
+    def read(position: int, name: object, role: str, advice: str = "") -> tuple[Floats, Inexact]:
+        try:
+            return read_numbers(texts[position])
+        except NotANumberError as error:
+            where = _place(unit, numbers[error.position], name)
+            raise not_a_number(role, error, where, advice) from None
+
+    p, inexact = read(choice.p.position, choice.p.name, "p-values")
+    ids = effect = None
+    if choice.ids:
+        ids = pd.Series(texts[choice.ids.position], dtype=str)
+    if choice.effect:
+        effect, _ = read(choice.effect.position, choice.effect.name, "Effects", _WITHOUT_EFFECTS)
+    return Part(p, inexact, ids, effect, numbers)
+
+
+def assemble(parts: Iterable[Part], choice: Choice, unit: str) -> Hypotheses:
+    """Join the parts, and check the p-values."""
+    filled = [part for part in parts if part.p.size]
+    if not filled:
+        raise InputError("There are no p-values: the table is empty below its header.")
+
+    def locate(position: int) -> str:
+        numbers = (number for part in filled for number in part.numbers)
+        number = next(number for at, number in enumerate(numbers) if at == position)
+        return _place(unit, number, choice.p.name)
+
+    inexact = sum((part.inexact for part in filled), Inexact())
+    p, notes = to_p_values(np.concatenate([x.p for x in filled]), inexact, choice.scale, locate)
+    ids = [part.ids for part in filled if part.ids is not None]
+    effects = [part.effect for part in filled if part.effect is not None]
+    hypotheses = Hypotheses._adopt(
+        p,
+        pd.concat(ids, ignore_index=True) if ids else None,
+        np.concatenate(effects) if effects else None,
+        notes + choice.notes,
+    )
+    hypotheses._columns = choice.columns
+    return hypotheses
+
+
+def _place(unit: str, number: int, column: object) -> str:
+    return f" in {unit} {number:,} of column {show(column)}"

@@ -1,0 +1,147 @@
+"""Tell the rows of a table from the other lines among them, and account for every one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import counted, is_number, read_number
+from mfdp_widget.inputs.columns import Choice
+from mfdp_widget.inputs.files.layout import Layout, is_comment
+from mfdp_widget.inputs.files.splitting import Row
+from mfdp_widget.inputs.numbers import show
+
+_FOOTNOTE = re.compile(
+    r"[*†‡§]|(notes?|abbreviations?|sources?|legend)\b|.*\w: \w|.+ .+ \w+\.$", re.I
+)
+_MOST_ROWS_ABOVE = 2
+
+
+class Sieve:
+    """Passes the rows of one reading, each of full width, and notes or refuses the rest.
+
+    Parameters
+    ----------
+    unit : str
+        What the user calls a row: "line" in text, "row" in a sheet.
+    spaced : bool
+        Whether spaces separate the cells, so that an empty cell shifts those after it.
+    """
+
+    def __init__(self, layout: Layout, choice: Choice, unit: str, *, spaced: bool = False) -> None:
+        self._layout, self._choice, self._unit, self._spaced = layout, choice, unit, spaced
+        self._remarks: list[Row] = []  # A footer, unless more rows follow.
+        self._after_gap = False
+        self._skipped: list[Row] = []
+        self._short: list[int] = []
+        self._check_above()
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing seen so far bears on the next row."""
+        return not self._remarks and not self._after_gap
+
+    def sift(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Yield the rows of the table. Call it again to go on where it left off."""
+        width, header = self._layout.width, self._layout.header
+        for row in rows:
+            cells = row[1]
+            if not any(cells):
+                self._after_gap = True
+                continue
+            if is_comment(cells) and not self._is_row_despite_mark(cells):
+                if any(is_number(cell.lstrip("#")) for cell in cells) and cells[0][:3] != "#!{":
+                    self._skipped.append(row)
+            elif cells == header:
+                self._skipped.append(row)
+            elif (len(cells) != width or not any(cells[1:])) and self._is_remark(cells):
+                self._remarks.append(row)
+            else:
+                if self._remarks:
+                    yield from map(self._fitted, self._remarks)
+                    self._remarks = []
+                yield row if len(cells) == width else self._fitted(row)
+            self._after_gap = False
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """What was left out or filled in, once all rows have been sifted."""
+        notes, unit = [], self._unit
+        if skipped := sorted(self._skipped + self._remarks):
+            listed = "; ".join(f"{unit} {n:,}, {_quoted(cells)}" for n, cells in skipped[:3])
+            message = (
+                f"Left out {counted(len(skipped), unit, unit + 's')} as a title, comment, repeated "
+                f"header or footer: {listed}{'; ...' if len(skipped) > 3 else '.'}"
+            )
+            notes.append(Diagnostic("skipped_lines", "note", message))
+        if self._short:
+            message = (
+                f"{counted(len(self._short), 'line ends', 'lines end')} before the last columns of "
+                f"text, first line {self._short[0]:,}. Those cells were taken as empty."
+            )
+            notes.append(Diagnostic("short_rows", "note", message))
+        return tuple(notes)
+
+    @cached_property
+    def _numeric(self) -> list[int]:
+        found = {c.position for c in self._layout.columns if c.numbers.size and c.is_numeric}
+        return sorted({*found, self._choice.p.position})
+
+    def _has_numbers_in_place(self, cells: list[str]) -> bool:
+        return all(i < len(cells) and read_number(cells[i]) is not None for i in self._numeric)
+
+    def _check_above(self) -> None:
+        """Do not take rows for titles because the header has been sorted in among them."""
+        p, width = self._choice.p.position, self._layout.width
+        above = [row for row in self._layout.above if not is_comment(row[1])]
+        self._skipped = [row for row in above if p < len(row[1]) and is_number(row[1][p])]
+        rows = [n for n, cells in self._skipped if len(cells) == width and all(cells)]
+        if len(rows) > _MOST_ROWS_ABOVE and self._has_numbers_in_place(self._skipped[-1][1]):
+            raise InputError(
+                f"Rows of the table stand above its header, from {self._unit} {rows[0]:,}. "
+                "Move the header to the top."
+            )
+
+    def _is_row_despite_mark(self, cells: list[str]) -> bool:
+        """Tell a row whose id starts with #."""
+        if len(cells) != self._layout.width or not re.match(r"#[^\s!#]", cells[0]):
+            return False
+        return self._has_numbers_in_place(cells) and any(cells[i] for i in self._numeric)
+
+    def _is_remark(self, cells: list[str]) -> bool:
+        text = " ".join(filter(None, cells))
+        if read_number(text) is not None:
+            return False
+        if _FOOTNOTE.match(text) and not any(cells[1:]):
+            return True
+        set_apart = self._after_gap or bool(self._remarks)
+        if len(cells) == self._layout.width:
+            return set_apart and " " in text
+        if any(is_number(cells[i]) for i in self._numeric if i < len(cells)):
+            return self._spaced and bool(_FOOTNOTE.match(text))
+        return set_apart or (" " in text and (len(cells) == 1 or self._spaced))
+
+    def _fitted(self, row: Row) -> Row:
+        """Add or drop empty cells at the end of a row, if its numbers show that none has moved."""
+        number, cells = row
+        width = self._layout.width
+        if len(cells) == width:
+            return row
+        has_all = len(cells) > self._choice.positions[-1] and not any(cells[width:])
+        if self._spaced or not has_all or not self._has_numbers_in_place(cells):
+            cause = "is cut short or lacks a cell"
+            if len(cells) > width:
+                cause = "has a separator within a cell, which then needs quotes"
+            raise InputError(
+                f"Expected {counted(width, 'cell', 'cells')} in {self._unit} {number:,}, but found "
+                f"{len(cells):,}: {_quoted(cells)}. If it is a row of the table, it {cause}; if "
+                "not, delete it or start it with #."
+            )
+        if any(self._layout.names[len(cells) :]):
+            self._short.append(number)
+        return number, cells[:width] + [""] * (width - len(cells))
+
+
+def _quoted(cells: list[str]) -> str:
+    return show(" ".join(filter(None, cells)))
