@@ -1,0 +1,65 @@
+/** A long job, asked for a little at a time: the kernel stays free, and Stop takes hold at once. */
+
+import { html, setText } from "../dom";
+import { formatCount } from "../format";
+import type { Link } from "./link";
+import { button } from "./parts";
+
+interface Job {
+  caption: string;
+  request: string;
+  body?: object;
+  total: number;
+  batch: number;
+}
+
+export class Batches {
+  /** Starts the job, and stops it while it runs. */
+  readonly button: HTMLButtonElement;
+  readonly progress: HTMLElement;
+  private readonly bar = html("progress", { "aria-label": "Progress" });
+  private readonly count = html("span");
+  private running: AbortController | undefined;
+
+  /** `sentence` is kept from screen readers until the job ends. */
+  constructor(
+    private readonly link: Link,
+    private readonly job: Job,
+    private readonly sentence: HTMLElement,
+  ) {
+    this.button = button(job.caption, () => (this.running ? this.stop() : this.run()), link.signal);
+    this.bar.max = job.total;
+    this.progress = html("span", { class: "mfdp-class-progress" }, this.bar, this.count);
+    this.show(0);
+    link.signal.addEventListener("abort", () => this.stop());
+  }
+
+  stop(): void {
+    this.running?.abort();
+    this.running = undefined;
+    this.show(0);
+  }
+
+  private async run(): Promise<void> {
+    const { request, body, total, batch } = this.job;
+    this.running = new AbortController();
+    const { signal } = this.running;
+    // The caption's width is kept, so that the buttons beside it stay put.
+    this.button.style.minWidth = getComputedStyle(this.button).width;
+    for (let done = 0; done < total; done += batch) {
+      this.show(done);
+      const worked = await this.link.request(request, { ...body, count: batch });
+      if (signal.aborted) return;
+      if (!worked) break;
+    }
+    this.stop();
+  }
+
+  private show(done: number): void {
+    setText(this.button, this.running ? "Stop" : this.job.caption);
+    this.progress.hidden = !this.running;
+    this.bar.value = done;
+    setText(this.count, `${formatCount(done)} of ${formatCount(this.job.total)}`);
+    this.sentence.setAttribute("aria-busy", `${!!this.running}`);
+  }
+}

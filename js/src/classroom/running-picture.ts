@@ -1,0 +1,72 @@
+/** A score as it settles, against what is promised of it. */
+
+import { format } from "d3-format";
+import { line } from "d3-shape";
+import { label } from "../chart";
+import { svg } from "../dom";
+import { linearAxis, type Picture } from "./figure";
+import type { Running } from "./state";
+
+interface Series {
+  name: string;
+  points: Running;
+  /** Whether the promise applies to it. */
+  fair: boolean;
+}
+
+interface Scale {
+  promise: number;
+  /** A share runs from 0 to 1, and more is better. Of any other score, less is. */
+  share: boolean;
+  trials: string;
+  fewestTrials: number;
+}
+
+export function runningPicture(series: Series[], { promise, share, ...axis }: Scale): Picture {
+  const lasts = series.flatMap(({ points }) => points.slice(-1));
+  const trials = Math.max(axis.fewestTrials, ...lasts.map(([count]) => count));
+  const top = share ? 1 : Math.max(3 * promise, ...lasts.map(([, mean]) => 1.5 * mean));
+  const text = format(share ? ".0%" : "~g");
+  return {
+    x: { kind: "linear", ends: [0, trials], label: axis.trials },
+    y(height) {
+      const scale = linearAxis(top, height, "", text);
+      if (!share) return scale;
+      return {
+        ...scale,
+        ticks: [0, 0.25, 0.5, 0.75, 1].map((value) => ({ value, text: text(value) })),
+      };
+    },
+    draw({ x, y, width, height }) {
+      const curves = series.flatMap(({ name, points, fair }, i) => {
+        const pixels = points.map(([n, mean]): [number, number] => [
+          x.position(n),
+          y.position(mean),
+        ]);
+        const end = pixels.at(-1);
+        const kind = fair ? "mfdp-class-held" : "mfdp-class-failed";
+        // A fair score settles on the good side of an unfair one, and is named on that side.
+        const nameY = fair === share ? 15 : height - 8;
+        return [
+          svg("path", { class: `mfdp-class-score ${kind}`, d: line()(pixels) ?? "" }),
+          ...(end
+            ? [
+                svg("circle", {
+                  class: `mfdp-class-end ${kind}`,
+                  cx: end[0],
+                  cy: end[1],
+                  r: 4 - i / 2,
+                }),
+              ]
+            : []),
+          label([name], fair ? "mfdp-rejected-text" : "mfdp-false-text", width, nameY, "end"),
+        ];
+      });
+      const promised = svg("path", {
+        class: "mfdp-class-promise",
+        d: `M0,${y.position(promise)}H${width}`,
+      });
+      return [promised, ...curves];
+    },
+  };
+}

@@ -1,0 +1,36 @@
+/** The classroom's tabs. Which one is open is a trait, so that Python can turn the page. */
+
+import { html } from "../dom";
+import type { Link } from "./link";
+import { makeTabStop, rove } from "./parts";
+import type { TabName } from "./state";
+
+interface Tab {
+  name: TabName;
+  title: string;
+  parts: HTMLElement[];
+}
+
+export function tabbed(link: Link, tabs: Tab[]): { bar: HTMLElement; panel: HTMLElement } {
+  const { signal } = link;
+  const buttons = tabs.map(({ name, title }) => {
+    const element = html("button", { type: "button", role: "tab" }, title);
+    element.addEventListener("click", () => link.set({ tab: name }), { signal });
+    return element;
+  });
+  rove(buttons, buttons.length, signal, (index) => buttons[index]?.click());
+  const panel = html("div", { class: "mfdp-class-panel", role: "tabpanel" });
+
+  link.watch(["tab"], () => {
+    for (const [i, { name, title, parts }] of tabs.entries()) {
+      const isOpen = name === link.get("tab");
+      buttons[i]?.setAttribute("aria-selected", `${isOpen}`);
+      if (!isOpen) continue;
+      makeTabStop(buttons, i);
+      panel.setAttribute("aria-label", title);
+      panel.replaceChildren(...parts);
+    }
+  });
+  const attributes = { class: "mfdp-class-tabs", role: "tablist", "aria-label": "Classroom" };
+  return { bar: html("div", attributes, ...buttons), panel };
+}

@@ -1,0 +1,55 @@
+"""The buttons that are not traits. Long jobs come as small batches, so the browser can stop."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.numbers import show
+from mfdp_widget.inputs.parameters import check_choice, check_whole
+from mfdp_widget.widget.channel import Handler, Json
+from mfdp_widget.widget.classroom.games import ROUNDS_PER_BATCH, Game
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.classroom.model import Classroom
+
+
+def handlers(room: Classroom) -> dict[str, Handler]:
+    """Return the handler of each request. The results travel in traits, to every view."""
+
+    def game(body: Json) -> Game:
+        games = {"peeking": room.peeking, "tuning": room.tuning}
+        return games[check_choice(body.get("game"), "game", games)]
+
+    def batch(body: Json) -> int:
+        return min(check_whole(body.get("count"), "count", least=1), ROUNDS_PER_BATCH)
+
+    def pick(body: Json) -> None:
+        played = game(body)
+        index = check_whole(body.get("index"), "index", least=0)
+        if index >= len(played._options):
+            raise InputError(f"There is no choice {show(index)}.")
+        # A click that waited for a busy kernel must not land on data that the player never saw.
+        if body.get("round") == played.rounds + 1 and played._picked is None:
+            played._pick(index)
+
+    def repeat(body: Json) -> None:
+        room.repeat(batch(body))
+
+    def play(body: Json) -> None:
+        game(body).play(batch(body))
+
+    def next_round(body: Json) -> None:
+        game(body).next_round()
+
+    def reset(body: Json) -> None:
+        game(body).reset()
+
+    return {
+        "repeat": repeat,
+        "clear": lambda _: room.clear(),
+        "pick": pick,
+        "play": play,
+        "next": next_round,
+        "reset": reset,
+    }
