@@ -20,7 +20,7 @@ from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.wording import FILTERED_CAVEAT, TUNED_CAVEAT
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
-from mfdp_widget.engine.envelope import proportion_false
+from mfdp_widget.engine.envelope import proportion_false, spread
 from mfdp_widget.engine.line import Touch
 from mfdp_widget.engine.tails import run_ends
 from mfdp_widget.immutable import Immutable
@@ -91,7 +91,7 @@ class Analysis(Immutable):
 
     @cached_property
     def _adjusted_held(self) -> Floats:
-        return read_only(self._envelope.adjust_fitted(self._hypotheses.p))
+        return read_only(spread(self._hypotheses.p, *self._envelope.adjusted_tail()))
 
     @cached_property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

@@ -7,6 +7,8 @@ from mfdp_widget.analysis.analysis import fit as fit
 from mfdp_widget.analysis.census import Census
 from mfdp_widget.analysis.diagnostics import examine, issue_warnings
 from mfdp_widget.analysis.settings import Function, Settings
+from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.envelope import spread
 from mfdp_widget.inputs.containers import repack, unpack
 from mfdp_widget.inputs.grid import snapped
 from mfdp_widget.inputs.tables import as_hypotheses
@@ -75,14 +77,21 @@ def adjust(
     if settings.permutations is not None:
         values = snapped(in_unit_interval(values)[0], settings.permutations)
     flat = values.ravel()
+    # The envelope is gone before the result is made, which keeps the peak of memory low.
+    adjusted = spread(flat, *_adjusted_tail(flat, values.shape, settings))
+    return repack(adjusted.reshape(values.shape), like=p)
+
+
+def _adjusted_tail(p: Floats, shape: tuple[int, ...], settings: Settings) -> tuple[Counts, Floats]:
     # Whatever is out of range lands in a tail, so sound input is read only once.
-    if not (piece := settings.split(flat)).is_valid:
-        flat = in_unit_interval(values)[0].ravel()
-        piece = settings.split(flat)
-    envelope = settings.envelope(settings.tails(piece))
-    del piece  # The unsorted tails would add to the peak of memory.
-    issue_warnings(examine(Census.of(flat, envelope.tails), envelope.line))
-    return repack(envelope.adjust_fitted(flat).reshape(values.shape), like=p)
+    if not (piece := settings.split(p)).is_valid:
+        p = in_unit_interval(p.reshape(shape))[0].ravel()
+        piece = settings.split(p)
+    tails = settings.tails(piece)
+    del piece
+    envelope = settings.envelope(tails)
+    issue_warnings(examine(Census.of(p, tails), envelope.line))
+    return envelope.adjusted_tail()
 
 
 def analyze(

@@ -1,11 +1,28 @@
 """All that follows from a plain envelope: the improved one, adjusted p-values, subset bounds."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.line import Line
 from mfdp_widget.engine.ordering import sorted_with_order
 from mfdp_widget.engine.tails import run_ends
+
+
+class AdjustedCurve(NamedTuple):
+    """A step function from p to its adjusted value. It has one more value than it has `rises`."""
+
+    rises: Floats
+    values: Floats
+    s2: float
+
+    def __call__(self, p: Floats) -> Floats:
+        """Return the adjusted value at each p-value of a flat array."""
+        rows = (p <= self.s2).nonzero()[0]
+        in_tail, order = sorted_with_order(p[rows])  # Searching in order stays in the cache.
+        return spread(p, rows[order], self.values[self.rises.searchsorted(in_tail, side="right")])
 
 
 class Envelope:
@@ -61,20 +78,20 @@ class Envelope:
 
     def adjust(self, p: Floats) -> Floats:
         """Return the adjusted value at each of any p-values: ∞ above s2, and NaN for NaN."""
-        adjusted = p + np.inf
-        rows = (p <= self.t_range[1]).nonzero()[0]
-        values, order = sorted_with_order(p[rows])  # Searching in order stays in the cache.
-        adjusted[rows[order]] = self._adjusted[self.step_at(values)]
-        return adjusted
+        return self.adjusted_curve(p)
 
-    def adjust_fitted(self, p: Floats) -> Floats:
-        """Do as `adjust` for the very array that was fitted, whose order is already known."""
-        by_rank = self._adjusted[1:]
-        if by_rank.size != self.tails.lower.size:
-            by_rank = self._adjusted.repeat(np.diff(self._rejections, prepend=0))
-        adjusted = p + np.inf
-        adjusted[self.tails.rows] = by_rank
-        return adjusted
+    @cached_property
+    def adjusted_curve(self) -> AdjustedCurve:
+        """The adjusted values as a function, small enough to send to where the data is."""
+        ends = run_ends(self._adjusted)[:-1]
+        values = self._adjusted[np.append(ends, -1)]
+        return AdjustedCurve(self.steps[ends + 1], values, self.t_range[1])
+
+    def adjusted_tail(self) -> tuple[Counts, Floats]:
+        """Return the rows of the fitted lower tail and their adjusted values, for `spread`."""
+        if self.steps.size > self.tails.lower.size:  # No ties, so each value is a step.
+            return self.tails.rows, self._adjusted[1:]
+        return self.tails.rows, self._adjusted.repeat(np.diff(self._rejections, prepend=0))
 
     def threshold_for(self, gamma: float) -> float | None:
         """Return the last step whose adjusted value is at most γ, if any (Theorem 6)."""
@@ -93,6 +110,13 @@ class Envelope:
         in_tail = sorted_with_order(p[p <= self.t_range[1]])[0]
         excess = np.arange(1, in_tail.size + 1) - self._bounds[self.step_at(in_tail)]
         return p.size - int(excess.max(initial=0))
+
+
+def spread(p: Floats, rows: Counts, values: Floats) -> Floats:
+    """Return an adjusted value for each p: `values` at `rows`, and elsewhere ∞, or NaN for NaN."""
+    adjusted = p + np.inf
+    adjusted[rows] = values
+    return adjusted
 
 
 def proportion_false(false_positives: Counts, size: Counts) -> Floats:

@@ -82,8 +82,23 @@ class Line:
             height *= 1 - rounding
             in_doubt = (height < bound).nonzero()[0]
             if in_doubt.size:
-                bound[in_doubt] = self._exact_bound(t[in_doubt], self.kappa)
+                bound[in_doubt] = self._settle(t[in_doubt], bound[in_doubt], self.kappa)
         return bound
+
+    def _settle(self, t: Floats, larger: Counts, kappa: Fraction) -> Counts:
+        """Decide floors that are either `larger` or one less.
+
+        B does not fall, so if the first of a rising run reaches its candidate, the rest do too.
+        One p-value of 1 puts every tiny p-value in doubt, and they all make one such run.
+        """
+        starts = np.concatenate(([True], (larger[1:] != larger[:-1]) | (t[1:] < t[:-1])))
+        settled = larger.copy()
+        settled[starts] = self._exact_bound(t[starts], kappa)
+        fell_short = (settled < larger)[starts]
+        still_open = fell_short[starts.cumsum() - 1] & ~starts
+        if still_open.any():
+            settled[still_open] = self._exact_bound(t[still_open], kappa)
+        return settled
 
     def _height(self, t: Floats) -> Floats:
         if self.kappa is None or not float(self.kappa):
