@@ -5,13 +5,16 @@ import { type Axis, type AxisKind, leftmostThreshold, thresholdAxis } from "./ax
 import { html, setAttributes, svg } from "./dom";
 import type { Bounds, ChartName, Point, Rejection, Scene } from "./state";
 
-export interface Frame {
-  scene: Scene;
-  kind: AxisKind;
+export interface Axes {
   width: number;
   height: number;
   x: Axis;
   y: Axis;
+}
+
+export interface Frame extends Axes {
+  scene: Scene;
+  kind: AxisKind;
 }
 
 /** What sets one chart apart from the other. */
@@ -58,9 +61,8 @@ export class Chart {
     this.frame = this.measure(scene, "log");
   }
 
-  /** Screen pixels per chart pixel: not 1 where a host, such as a slide show, scales the page. */
   get zoom(): number {
-    return Math.round(this.plot.getBoundingClientRect().width) / this.frame.width || 1;
+    return zoomOf(this.plot, this.frame.width);
   }
 
   redraw(kind: AxisKind): void {
@@ -86,26 +88,33 @@ export class Chart {
   }
 }
 
-function drawAxes({ x, y, width, height }: Frame): SVGElement[] {
+/** Screen pixels per chart pixel: not 1 where a host, such as a slide show, scales the page. */
+export function zoomOf(plot: HTMLElement, width: number): number {
+  return Math.round(plot.getBoundingClientRect().width) / width || 1;
+}
+
+export function drawAxes({ x, y, width, height }: Axes): SVGElement[] {
+  const raised = (exponent?: string) =>
+    exponent ? svg("tspan", { dy: -5, "font-size": "80%" }, exponent) : "";
   const xTicks = x.ticks.map(({ value, text, exponent }) =>
     svg(
       "g",
       { transform: `translate(${x.position(value)},${height})` },
       svg("line", { class: "mfdp-axis", y2: 4 }),
-      svg(
-        "text",
-        { class: "mfdp-tick", y: 19, "text-anchor": "middle" },
-        text,
-        exponent ? svg("tspan", { dy: -5, "font-size": "80%" }, exponent) : "",
-      ),
+      svg("text", { class: "mfdp-tick", y: 19, "text-anchor": "middle" }, text, raised(exponent)),
     ),
   );
-  const yTicks = y.ticks.map(({ value, text }) =>
+  const yTicks = y.ticks.map(({ value, text, exponent }) =>
     svg(
       "g",
       { transform: `translate(0,${y.position(value)})` },
       svg("line", { class: "mfdp-grid", x2: width }),
-      svg("text", { class: "mfdp-tick", x: -7, dy: "0.32em", "text-anchor": "end" }, text),
+      svg(
+        "text",
+        { class: "mfdp-tick", x: -7, dy: "0.32em", "text-anchor": "end" },
+        text,
+        raised(exponent),
+      ),
     ),
   );
   const title = { class: "mfdp-axis-title", "text-anchor": "middle" };

@@ -36,3 +36,22 @@ export function setText(element: Element, text: string): void {
   if (element.firstChild instanceof Text) element.firstChild.data = text;
   else element.textContent = text;
 }
+
+/**
+ * It is switched off by `setEnabled`, not by `disabled`, which would drop the focus into the
+ * notebook, where the next key is a shortcut.
+ */
+export function button(
+  text: Child,
+  onClick: () => void,
+  signal: AbortSignal,
+  attributes: Attributes = {},
+): HTMLButtonElement {
+  const element = html("button", { type: "button", class: "mfdp-button", ...attributes }, text);
+  element.addEventListener("click", () => element.ariaDisabled !== "true" && onClick(), { signal });
+  return element;
+}
+
+export function setEnabled(element: Element, enabled: boolean): void {
+  element.setAttribute("aria-disabled", `${!enabled}`);
+}

@@ -15,6 +15,14 @@ export function formatBrief(value: number): string {
   return `${rounded === value ? "" : "≈ "}${formatNumber(rounded)}`;
 }
 
+/** A measured value, to three digits. */
+export function formatRounded(value: number): string {
+  const size = Math.abs(value);
+  const exponential = size > 0 && (size < 1e-3 || size >= 1e6);
+  const text = exponential ? size.toExponential(2) : size ? format(",.3r")(size) : "0";
+  return `${value < 0 ? "−" : ""}${size === Number.POSITIVE_INFINITY ? "∞" : text}`;
+}
+
 /** Adds digits where one decimal would pass a small bound off as none, or a large one as all. */
 export function formatPercent(share: number): string {
   if (share === 0 || share === 1) return format(".0%")(share);

@@ -71,9 +71,13 @@ function describe(point: Point): HTMLElement[] {
   if (point.size) rows.push(["adjusted p-value", formatBrief(point.adjusted)]);
   return [
     html("strong", {}, `p ≤ ${formatNumber(point.threshold)}`),
-    ...rows.map(([name, value]) =>
-      html("div", {}, html("span", {}, name), " ", html("span", {}, value)),
-    ),
+    ...tooltipRows(rows),
     html("small", {}, "with 50% confidence"),
   ];
+}
+
+export function tooltipRows(rows: [string, string][]): HTMLElement[] {
+  return rows.map(([name, value]) =>
+    html("div", {}, html("span", {}, name), " ", html("span", {}, value)),
+  );
 }

@@ -73,8 +73,13 @@ export interface Markers {
   thresholds: number[];
 }
 
-export interface Traits extends Markers {
+/** Each is empty until its tab is first opened. The tab's module gives its shape. */
+export type TabTrait =
+  "_table" | "_volcano" | "_marks" | "_sets" | "_compare" | "_comparison" | "_diagnostics";
+
+export interface Traits extends Markers, Record<TabTrait, object & { unavailable?: string }> {
   _dragging: boolean;
+  _replied: string;
   _scene: SceneTrait;
   _points: DataView;
   _answer: Answer;

@@ -2,13 +2,15 @@
 
 import { html, setText } from "./dom";
 import { formatCount, formatNumber, formatPercent } from "./format";
-import type { Bounds } from "./state";
+import type { Answer, Bounds } from "./state";
 import type { Snapshot } from "./store";
 
 const HEADINGS = ["set", "size", "false, at most", "true, at least", "FDP, at most"];
 
 const PROMISE = "These statements hold together, with 50% confidence.";
 const GLOSS = "The FDP, or false discovery proportion, is the share of a set that is false.";
+
+const NOTHING = { size: 0, falsePositives: 0, trueDiscoveries: 0, fdp: 0 };
 
 const KERNEL_NOTES = {
   current: "",
@@ -21,6 +23,7 @@ const KERNEL_NOTES = {
 
 export class Statements {
   private readonly body = html("tbody");
+  private hasSelectionRow = false;
   private readonly caption = html("caption");
   private readonly kernelNote = html("div", { class: "mfdp-kernel-note", "aria-live": "polite" });
   readonly element = html(
@@ -36,11 +39,13 @@ export class Statements {
     this.kernelNote,
   );
 
-  update({ answer, kernel }: Snapshot): void {
+  update({ answer, kernel, dragging }: Snapshot): void {
+    // A row that came or went during a drag would move the tab under the pointer.
+    if (!dragging) this.hasSelectionRow = Boolean(answer.selection);
     const texts = [
       cells(`γ = ${formatNumber(answer.rejection.gamma)}`, answer.rejection),
       ...answer.statements.map((each) => cells(`p ≤ ${formatNumber(each.threshold)}`, each)),
-      ...(answer.selection ? [cells("selection", answer.selection)] : []),
+      ...(this.hasSelectionRow ? [cells("selection", answer.selection ?? NOTHING)] : []),
     ];
     // Rows are kept and rewritten, because new ones would be styled afresh in every frame.
     while (this.body.rows.length > texts.length) this.body.deleteRow(-1);
@@ -49,10 +54,14 @@ export class Statements {
       for (const cell of row.cells) setText(cell, rowTexts[cell.cellIndex] ?? "");
       row.classList.toggle("mfdp-selection-row", i > answer.statements.length);
     }
-    const { caveat } = answer.rejection;
-    setText(this.caption, [PROMISE, caveat, GLOSS].filter(Boolean).join(" "));
+    setText(this.caption, `${promise(answer)} ${GLOSS}`);
     setText(this.kernelNote, KERNEL_NOTES[kernel]);
   }
+}
+
+/** What stands under every table of bounds. */
+export function promise({ rejection }: Answer): string {
+  return [PROMISE, rejection.caveat].filter(Boolean).join(" ");
 }
 
 function cells(name: string, bounds: Bounds): string[] {

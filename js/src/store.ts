@@ -11,11 +11,14 @@ export interface Snapshot extends Markers {
   answer: Answer;
   /** "none" on a page that never had a kernel. */
   kernel: "current" | "pending" | "silent" | "none";
+  /** Whether this view's pointer holds anything. */
+  dragging: boolean;
 }
 
 export class Store {
   /** During a drag the pointer owns its marker, so that a late update cannot pull it back. */
   private held: Partial<Markers> = {};
+  private dragging = false;
   private silent = false;
   private timer: number | undefined;
   private readonly listeners: ((snapshot: Snapshot) => void)[] = [];
@@ -52,7 +55,13 @@ export class Store {
       answer.statements.length === thresholds.length &&
       answer.statements.every((statement, i) => statement.threshold === thresholds[i]);
     if (isCurrent || !this.silent) {
-      return { gamma, thresholds, answer, kernel: isCurrent ? "current" : "pending" };
+      return {
+        gamma,
+        thresholds,
+        answer,
+        dragging: this.dragging,
+        kernel: isCurrent ? "current" : "pending",
+      };
     }
     return this.snapToKnown({ gamma, thresholds }, answer);
   }
@@ -72,6 +81,7 @@ export class Store {
   /** With no markers, this only tells the kernel that the pointer holds something. */
   drag(markers: Partial<Markers>): void {
     this.held = { ...this.held, ...markers };
+    this.dragging = true;
     this.model.set("_dragging", true);
     this.set(markers);
   }
@@ -79,8 +89,15 @@ export class Store {
   release(): void {
     const held = this.held;
     this.held = {};
+    this.dragging = false;
     this.model.set("_dragging", false);
     this.set(held);
+  }
+
+  /** Sets a trait after a request that changed something: marimo reruns cells only for those. */
+  announce(): void {
+    this.model.set("_replied", Math.random().toString(36));
+    this.set({});
   }
 
   publish(): void {
@@ -116,6 +133,7 @@ export class Store {
       gamma: rejection.gamma,
       thresholds: statements.map((statement) => statement.threshold),
       answer: { ...last, rejection, statements },
+      dragging: this.dragging,
       kernel: "silent",
     };
   }

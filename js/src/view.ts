@@ -1,6 +1,7 @@
 /** Puts one view of the explorer together. All state lives in here, none in the module. */
 
 import { adjustedChart } from "./adjusted-chart";
+import type { AxisKind } from "./axes";
 import { AxisSwitch } from "./axis-switch";
 import { Channel } from "./channel";
 import { Chart } from "./chart";
@@ -15,7 +16,13 @@ import { Sentence } from "./sentence";
 import { listen, type Model, readScene, type Scene } from "./state";
 import { Statements } from "./statements";
 import { Store } from "./store";
+import { TabBar } from "./tab-bar";
+import { hypothesesTab } from "./tabs/hypotheses";
+import { setsTab } from "./tabs/sets";
+import { volcanoTab } from "./tabs/volcano";
 import { Thresholds } from "./thresholds";
+
+const TABS = [hypothesesTab, volcanoTab, setsTab];
 
 /** What the parts of one view share. It lasts until the view closes or the analysis is retuned. */
 export interface Context {
@@ -47,14 +54,18 @@ export function mountExplorer(
   el.append(root);
 
   let contents: AbortController | undefined;
+  let tabBar: TabBar | undefined;
   const fill = () => {
+    const [open, hadFocus] = [tabBar?.open, root.matches(":focus-within")];
     contents?.abort();
     if (view.signal.aborted) return;
     contents = new AbortController();
     const { signal } = contents;
     const scene = readScene(model);
     const store = new Store(model, scene, signal, live);
-    build(root, { model, scene, store, channel, live, signal }, menu);
+    tabBar = build(root, { model, scene, store, channel, live, signal }, menu);
+    tabBar.show(open);
+    if (hadFocus) tabBar.focus();
   };
   // Some hosts announce each trait of an update before they have set the next.
   listen(model, "change:_scene", () => queueMicrotask(fill), view.signal);
@@ -67,18 +78,24 @@ export function mountExplorer(
   };
 }
 
-function build(root: HTMLElement, context: Context, menu: Options["menu"]): void {
+function build(root: HTMLElement, context: Context, menu: Options["menu"]): TabBar {
   const { scene, store, signal } = context;
   const charts: [Chart, Chart] = [new Chart(envelopeChart, scene), new Chart(adjustedChart, scene)];
   const sentence = new Sentence();
   const statements = new Statements();
   const thresholds = new Thresholds(store, scene, charts, signal);
-  const axisSwitch = new AxisSwitch(redraw, signal);
+  const axisSwitch = new AxisSwitch(switchAxis, signal);
   const gamma = gammaControl(store, scene);
   const gammaField = new Field(gamma, signal);
   const gammaMarker = new Marker(gamma, charts[1], "y", signal);
   gammaMarker.actAsSlider(gammaField);
   attachHover(scene, charts, signal);
+  const onTheAxis: ((kind: AxisKind) => void)[] = [];
+  const onAxis = (draw: (kind: AxisKind) => void) => {
+    onTheAxis.push(draw);
+    draw(axisSwitch.kind);
+  };
+  const tabBar = new TabBar(TABS, { ...context, charts, onAxis });
 
   root.replaceChildren(
     html(
@@ -98,7 +115,8 @@ function build(root: HTMLElement, context: Context, menu: Options["menu"]): void
     html("div", { class: "mfdp-charts" }, ...charts.map((chart) => chart.element)),
     html("div", { class: "mfdp-toolbar" }, thresholds.element, axisSwitch.element),
     statements.element,
-    html("div", { class: "mfdp-tab-bar" }, html("div"), menu?.(context) ?? ""),
+    html("div", { class: "mfdp-tab-bar" }, tabBar.list, menu?.(context) ?? ""),
+    tabBar.panels,
   );
 
   store.subscribe((snapshot) => {
@@ -116,9 +134,15 @@ function build(root: HTMLElement, context: Context, menu: Options["menu"]): void
     store.publish();
   }
 
+  function switchAxis(): void {
+    redraw();
+    for (const draw of onTheAxis) draw(axisSwitch.kind);
+  }
+
   // The host often renders into a detached element of no width; the observer sees it arrive.
   const observer = new ResizeObserver(redraw);
   observer.observe(charts[0].plot);
   signal.addEventListener("abort", () => observer.disconnect());
   store.publish();
+  return tabBar;
 }

@@ -1,6 +1,7 @@
 """The explorer's selection: ids for the user, with the rows and the bound that they stand for."""
 
-from typing import Any
+import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 import traitlets
@@ -8,13 +9,25 @@ from numpy.typing import NDArray
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.selection import Selection
+from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.inputs.hypotheses import as_ids
+
+MODES = ("replace", "add", "subtract")
+
+
+class Picked(NamedTuple):
+    """Rows that were chosen in the browser."""
+
+    mask: Mask
+    origin: object
 
 
 class Chosen(list[Any]):
     """Distinct ids, with the `Selection` of all their rows; that is None if there are no ids."""
 
     selected: Selection | None = None
+    # What made the selection, if a tab shows that: a named set, or the cut-offs.
+    origin: object = None
 
 
 class SelectedIds(traitlets.TraitType[list[Any], Any]):
@@ -36,7 +49,11 @@ class SelectedIds(traitlets.TraitType[list[Any], Any]):
 
     def validate(self, obj: Any, value: Any) -> Chosen:
         """Raise `InputError` for an unknown id."""
-        return choose(obj.analysis, value)
+        if not isinstance(value, Picked):
+            return choose(obj.analysis, value)
+        chosen = choose(obj.analysis, value.mask)
+        chosen.origin = value.origin
+        return chosen
 
 
 def choose(analysis: Analysis, value: Any) -> Chosen:
@@ -51,12 +68,38 @@ def choose(analysis: Analysis, value: Any) -> Chosen:
     selected = analysis.select(value)
     given = as_ids(value).ravel()
     if given.size and isinstance(given[0], bool | np.bool_):
-        # A mask can split the rows of an id, which no list of ids could bring back.
         given = selected.ids
-        selected = analysis.select(given)
+        selected = _with_whole_ids(analysis, selected)
     chosen = Chosen(dict.fromkeys(_plain(given)))
     chosen.selected = selected if chosen else None
     return chosen
+
+
+def combine(
+    analysis: Analysis, current: Selection | None, rows: Mask | Counts | list[int], mode: str
+) -> Mask:
+    """Return the selected rows after `rows` replace them, or are added or subtracted."""
+    mask = np.zeros(analysis._hypotheses.p.size, bool)
+    mask[rows] = True
+    if mode == "replace":
+        return mask
+    if current is None:
+        return mask & (mode == "add")
+    if mode == "add":
+        return current.mask | mask
+    return current.mask & ~_with_whole_ids(analysis, analysis.select(mask)).mask
+
+
+def detached(selection: Selection) -> Selection:
+    """Return a copy that has its mask and ids, and no longer holds the data."""
+    kept = copy.copy(selection)
+    vars(kept).update(mask=selection.mask, ids=selection.ids, _hypotheses=None)
+    return kept
+
+
+def _with_whole_ids(analysis: Analysis, selected: Selection) -> Selection:
+    """Take in the other rows of each id: a list of ids could not tell them apart."""
+    return selected if analysis._hypotheses._ids is None else analysis.select(selected.ids)
 
 
 def _plain(ids: NDArray[Any]) -> list[Any]:

@@ -9,16 +9,20 @@ import traitlets
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.wording import show_number
+from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
 from mfdp_widget.inputs.sets import as_sets
 from mfdp_widget.widget.channel import Channel, Handler, Json
-from mfdp_widget.widget.chosen import SelectedIds
+from mfdp_widget.widget.chosen import Chosen, Picked, SelectedIds, combine
 from mfdp_widget.widget.markers import Gamma, Thresholds, clamp_message
 from mfdp_widget.widget.state import Presenter
 from mfdp_widget.widget.stops import default_threshold
+from mfdp_widget.widget.tabs.tab import Traits
+from mfdp_widget.widget.tabs.tabs import Tabs
 
 _MARKERS = ("gamma", "thresholds")
+_SIGNALS = {"_dragging": bool, "_replied": str}
 
 
 class ExplorerModel(anywidget.AnyWidget):
@@ -31,9 +35,21 @@ class ExplorerModel(anywidget.AnyWidget):
 
     # True while a pointer holds anything.
     _dragging = traitlets.Bool().tag(sync=True)
+    # Set after a request that changed something: marimo reruns cells only for a browser's trait.
+    _replied = traitlets.Unicode().tag(sync=True)
+
     _scene = traitlets.Dict().tag(sync=True)
     _points = traitlets.Bytes().tag(sync=True)
     _answer = traitlets.Dict().tag(sync=True)
+
+    # Each is empty until its tab is first opened.
+    _table = traitlets.Dict().tag(sync=True, tab=True)
+    _volcano = traitlets.Dict().tag(sync=True, tab=True)
+    _marks = traitlets.Dict().tag(sync=True, tab=True)
+    _sets = traitlets.Dict().tag(sync=True, tab=True)
+    _compare = traitlets.Dict().tag(sync=True, tab=True)
+    _comparison = traitlets.Dict().tag(sync=True, tab=True)
+    _diagnostics = traitlets.Dict().tag(sync=True, tab=True)
 
     def __init__(
         self,
@@ -52,7 +68,9 @@ class ExplorerModel(anywidget.AnyWidget):
         self._analysis = analysis
         self._presenter = Presenter(analysis)
         self._named_sets = None if sets is None else as_sets(sets)
+        self._tabs = Tabs(self)
         self._channel = Channel()
+        self._channel.handlers.update(self._tabs.handlers())
         scene, points = self._presenter.scene()
         self.set_trait("tuned", getattr(analysis, "_tuned", False))
         self.selection = selection
@@ -75,8 +93,12 @@ class ExplorerModel(anywidget.AnyWidget):
         return self._selected_if_any or self.analysis.select([])
 
     @property
+    def _chosen(self) -> Chosen:
+        return ExplorerModel.selection.stored(self)
+
+    @property
     def _selected_if_any(self) -> Selection | None:
-        return ExplorerModel.selection.stored(self).selected
+        return self._chosen.selected
 
     def retune(self, *, c: float | None = None, t_range: tuple[float, float] | None = None) -> None:
         """Change c or T after looking. The 50% confidence is then lost, and `tuned` is True.
@@ -92,7 +114,7 @@ class ExplorerModel(anywidget.AnyWidget):
         presenter = Presenter(analysis)
         scene, points = presenter.scene()
         self._analysis, self._presenter = analysis, presenter
-        chosen = ExplorerModel.selection.stored(self)
+        chosen = self._chosen
         if chosen.selected is not None:
             chosen.selected = analysis.select(chosen.selected.mask)
 
@@ -103,10 +125,27 @@ class ExplorerModel(anywidget.AnyWidget):
             self.thresholds = [min(max(t, s1), s2) for t in self.thresholds]
             self.set_trait("tuned", True)
             self._answer = self._current_answer()
+            self._show(self._tabs.collect(lambda tab: tab.state()))
 
     def _on_request(self, name: str, handler: Handler) -> None:
         """Answer the browser's requests of this name."""
         self._channel.handlers[name] = handler
+
+    def _tab_state(self, name: str) -> Traits:
+        """Return the traits of a tab as they would be if it were opened now."""
+        return self._tabs.state_of(name)
+
+    def _show(self, traits: Traits) -> None:
+        with self.hold_sync():
+            for name, value in traits.items():
+                setattr(self, name, value)
+
+    def _pick(self, rows: Mask | Counts | list[int], mode: str, origin: object = None) -> None:
+        """Change the selection as the browser asks."""
+        before = self._chosen
+        self.selection = Picked(combine(self.analysis, before.selected, rows, mode), origin)
+        if self._chosen == before:  # Nothing was notified, but the origin may be new.
+            self._show(self._tabs.collect(lambda tab: tab.after_selection()))
 
     @traitlets.default("_answer")
     def _current_answer(self) -> Json:
@@ -119,10 +158,14 @@ class ExplorerModel(anywidget.AnyWidget):
             return
         with self.hold_sync():
             self._answer = self._current_answer()
+            if change["name"] == "gamma":
+                self._show(self._tabs.collect(lambda tab: tab.after_gamma()))
+            elif change["name"] == "selection":
+                self._show(self._tabs.collect(lambda tab: tab.after_selection()))
             super().notify_change(change)
 
     def set_state(self, sync_data: Any) -> None:
-        """Take the markers and `_dragging` from the browser, and nothing else.
+        """Take the markers and the two signals from the browser, and nothing else.
 
         An error here would leave the two sides silently apart. So values are clamped, and the
         browser is told whenever the kernel holds something other than what it sent.
@@ -130,8 +173,9 @@ class ExplorerModel(anywidget.AnyWidget):
         if not isinstance(sync_data, dict):
             return
         taken = clamp_message(sync_data, self.analysis.t_range)
-        if isinstance(sync_data.get("_dragging"), bool):
-            taken["_dragging"] = sync_data["_dragging"]
+        for name, kind in _SIGNALS.items():
+            if isinstance(sync_data.get(name), kind):
+                taken[name] = sync_data[name]
         with self.hold_sync():
             super().set_state(taken)
         sent = [name for name in _MARKERS if name in sync_data]

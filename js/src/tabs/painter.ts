@@ -1,0 +1,78 @@
+/** Paints the volcano's points on canvases, in the colours of its legend. */
+
+import { html } from "../dom";
+import type { Dot } from "./cloud";
+
+const NAMES = { plain: "not rejected", rejected: "rejected", selected: "selected" };
+type Kind = keyof typeof NAMES;
+
+export class Painter {
+  /** A canvas for each kind of point, so that a drag of γ paints only what is rejected. */
+  readonly canvases = eachKind(() => html("canvas", { "aria-hidden": "true" }));
+  readonly legend = html("div", { class: "mfdp-legend" });
+  private readonly keys = eachKind((kind) => html("span", { class: `mfdp-key mfdp-key-${kind}` }));
+  private readonly dots: Record<Kind, Dot[]>;
+  private readonly stale = new Set<Kind>();
+  private threshold: number | null = null;
+
+  constructor(cloud: Dot[], signal: AbortSignal) {
+    this.dots = { plain: cloud, rejected: [], selected: [] };
+    eachKind((kind) => this.legend.append(html("span", {}, this.keys[kind], NAMES[kind])));
+    // No host announces a new theme, but the keys then change colour.
+    this.legend.addEventListener("transitionend", () => this.repaint(), { signal });
+  }
+
+  repaint(): void {
+    eachKind((kind) => this.paintSoon(kind));
+  }
+
+  showRejected(threshold: number | null): void {
+    if (threshold === this.threshold) return;
+    this.threshold = threshold;
+    this.dots.rejected = this.dots.plain.filter((dot) => threshold !== null && dot.p <= threshold);
+    this.paintSoon("rejected");
+  }
+
+  showSelected(selected: Dot[]): void {
+    this.dots.selected = selected;
+    this.paintSoon("selected");
+  }
+
+  private paintSoon(kind: Kind): void {
+    if (this.stale.has(kind)) return;
+    this.stale.add(kind);
+    requestAnimationFrame(() => {
+      this.stale.delete(kind);
+      this.paint(kind);
+    });
+  }
+
+  private paint(kind: Kind): void {
+    const canvas = this.canvases[kind];
+    const { clientWidth: width, clientHeight: height } = canvas;
+    const scale = window.devicePixelRatio;
+    canvas.width = Math.round(width * scale);
+    canvas.height = Math.round(height * scale);
+    const context = canvas.getContext("2d");
+    if (!context || !width) return;
+
+    const crowded = this.dots.plain.length > 500;
+    const radius = (crowded ? 2 : 3.2) + { plain: 0, rejected: 0.3, selected: 1.5 }[kind];
+    context.scale(scale, scale);
+    context.globalAlpha = { plain: crowded ? 0.4 : 0.8, rejected: 0.8, selected: 1 }[kind];
+    context.fillStyle = getComputedStyle(this.keys[kind]).color;
+    context.strokeStyle = getComputedStyle(this.legend).backgroundColor;
+    context.lineWidth = 0.7;
+    // One by one, so that a crowd shows darker.
+    for (const { x, y } of this.dots[kind]) {
+      context.beginPath();
+      context.arc(x * width, (1 - y) * height, radius, 0, 2 * Math.PI);
+      context.fill();
+      if (kind === "selected") context.stroke();
+    }
+  }
+}
+
+function eachKind<Value>(make: (kind: Kind) => Value): Record<Kind, Value> {
+  return { plain: make("plain"), rejected: make("rejected"), selected: make("selected") };
+}

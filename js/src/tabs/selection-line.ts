@@ -1,0 +1,23 @@
+/** What holds for the selection, in the kernel's words, with a button to clear it. */
+
+import { button, html, setEnabled, setText } from "../dom";
+import type { TabContext } from "../tab-bar";
+
+export function selectionLine(context: TabContext, invitation: string): HTMLElement {
+  const { store, errands, live, signal } = context;
+  const words = html("span");
+  const caveat = html("span", { class: "mfdp-caveat" });
+  const clear = button("Clear selection", () => errands.change("clear"), signal);
+  const line = html("div", { class: "mfdp-selection-words", "aria-live": "polite" }, words, caveat);
+
+  const update = () => {
+    const { selection, rejection } = store.snapshot.answer;
+    setText(words, selection?.sentence ?? (live ? invitation : ""));
+    setText(caveat, selection && rejection.caveat ? ` ${rejection.caveat}` : "");
+    line.classList.toggle("mfdp-inviting", !selection);
+    setEnabled(clear, live && Boolean(selection));
+  };
+  store.subscribe(update);
+  update();
+  return html("div", { class: "mfdp-selection-line" }, line, clear);
+}

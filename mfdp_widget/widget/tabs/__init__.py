@@ -1,0 +1,1 @@
+"""The kernel's side of each tab. `js/src/tabs/` draws them."""

@@ -1,0 +1,127 @@
+"""The Hypotheses tab: a table of which the browser only ever holds one page."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfdp_widget.engine.arrays import Counts
+from mfdp_widget.inputs.id_index import IdIndex, as_texts
+from mfdp_widget.widget import fields
+from mfdp_widget.widget.channel import Json, Reply
+from mfdp_widget.widget.chosen import MODES
+from mfdp_widget.widget.tabs.paging import Query, order_by
+from mfdp_widget.widget.tabs.pasted import find_pasted
+from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, partial_note, selected_mask
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.model import ExplorerModel
+
+_SCOPES = ("all", "rejected", "selected")
+
+
+class HypothesesTab(Tab):
+    """Does not follow γ, which would slow a drag: the browser asks again when the drag is over."""
+
+    def __init__(self, explorer: ExplorerModel) -> None:
+        super().__init__(explorer)
+        self._hypotheses = explorer.analysis._hypotheses
+        self._query, self._scope = Query("p"), "all"
+        self._ordered: dict[Query, Counts] = {}
+
+    def state(self) -> Traits:
+        """Return the current page."""
+        analysis, hypotheses = self._explorer.analysis, self._hypotheses
+        rows, pager = self._query.turn_to_page(self._matching())
+        p = hypotheses.p[rows]
+        effect = (
+            np.full(rows.size, np.nan) if hypotheses.effect is None else hypotheses.effect[rows]
+        )
+        columns = {
+            "row": rows.tolist(),
+            "id": as_labels(hypotheses.ids[rows]),
+            "effect": map(_as_json, effect),
+            "p": map(_as_json, p),
+            "adjusted": map(_as_json, analysis._envelope.adjust(p)),
+            "selected": selected_mask(self._explorer)[rows].tolist(),
+        }
+        table = {
+            **pager,
+            "scope": self._scope,
+            "threshold": self._explorer.rejected.threshold,
+            "hasEffect": hypotheses.effect is not None,
+            "note": partial_note(analysis),
+            "rows": [
+                dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+            ],
+        }
+        return {"_table": table}
+
+    def after_selection(self) -> Traits:
+        """Tick the page anew."""
+        return self.state()
+
+    def turn(self, body: Json) -> None:
+        """Take another search, order, scope or page."""
+        effect = [] if self._hypotheses.effect is None else ["effect"]
+        query = Query.read(body, ["id", "p", "adjusted", *effect])
+        self._query, self._scope = query, fields.choice(body, "scope", _SCOPES)
+        self._explorer._show(self.state())
+
+    def select_matching(self, body: Json) -> None:
+        """Select the rows of all the pages."""
+        self._explorer._pick(self._matching(), fields.choice(body, "mode", MODES))
+
+    def select_pasted(self, body: Json) -> Reply:
+        """Select the ids in a text, and list what is not an id. With none known, change nothing."""
+        mode = fields.choice(body, "mode", MODES)
+        rows, unknown = find_pasted(fields.typed(body, "text", str), self._by_text)
+        if rows.size:
+            self._explorer._pick(rows, mode)
+        example = as_labels(self._hypotheses.ids[:1])
+        return Reply({"found": rows.size, "unknown": unknown, "example": "".join(example)})
+
+    @cached_property
+    def _texts(self) -> NDArray[np.object_]:
+        return as_texts(self._hypotheses.ids)
+
+    @cached_property
+    def _by_text(self) -> IdIndex:
+        return IdIndex(self._texts)
+
+    def _matching(self) -> Counts:
+        rows = self._searched()
+        if self._scope == "rejected":
+            return rows[self._explorer.rejected.mask[rows]]
+        return rows[selected_mask(self._explorer)[rows]] if self._scope == "selected" else rows
+
+    def _searched(self) -> Counts:
+        """Return the rows that match the search, in order. The last order is kept, and the result."""
+        query = self._query._replace(page=0)
+        unsearched = query._replace(search="")
+        self._ordered = {key: self._ordered[key] for key in {query, unsearched} & {*self._ordered}}
+        if unsearched not in self._ordered:
+            self._ordered[unsearched] = order_by(self._sort_keys(), descending=query.descending)
+        if query not in self._ordered:
+            rows = self._ordered[unsearched]
+            self._ordered[query] = rows[query.matches(self._texts)[rows]]
+        return self._ordered[query]
+
+    def _sort_keys(self) -> NDArray[np.generic]:
+        hypotheses = self._hypotheses
+        if self._query.sort == "id":
+            return hypotheses.ids if hypotheses.ids.dtype.kind in "iuf" else self._texts
+        if self._query.sort == "effect" and hypotheses.effect is not None:
+            return hypotheses.effect
+        return hypotheses.p  # Adjusted values are in the order of the raw ones.
+
+
+def _as_json(value: float) -> float | str | None:
+    """JSON has no NaN and no infinity."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return None if math.isnan(value) else float(value)

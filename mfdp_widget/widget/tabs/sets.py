@@ -1,0 +1,97 @@
+"""The Sets tab: the bound of each named set, a page at a time."""
+
+from __future__ import annotations
+
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mfdp_widget.analysis.sets import MatchedSets
+from mfdp_widget.inputs.id_index import as_texts
+from mfdp_widget.inputs.numbers import show
+from mfdp_widget.widget import fields
+from mfdp_widget.widget.channel import Json
+from mfdp_widget.widget.tabs.paging import Query, order_by
+from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, is_partial, needs_everything
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.model import ExplorerModel
+
+_COLUMNS = {
+    "size": "size",
+    "unknown": "unknown",
+    "falsePositives": "false_positives",
+    "trueDiscoveries": "true_discoveries",
+    "fdp": "fdp",
+}
+_NO_SETS = (
+    "No sets were given. To read a bound for each pathway or region, pass a GMT file or a dict: "
+    'explore(data, sets="pathways.gmt"), or sets={"name": ["id1", "id2"]}.'
+)
+
+
+class SetsTab(Tab):
+    """Matches the sets to the rows once."""
+
+    def __init__(self, explorer: ExplorerModel) -> None:
+        super().__init__(explorer)
+        sets, analysis = explorer._named_sets, explorer.analysis
+        usable = sets is not None and sets.members and not is_partial(analysis)
+        self._sets = MatchedSets(analysis, sets) if sets and usable else None
+        names = self._sets.names if self._sets else []
+        self._names = as_texts(np.fromiter(names, object, len(names)))
+        self._query = Query("trueDiscoveries", descending=True)
+        self._columns: dict[str, np.ndarray] = {}
+
+    def state(self) -> Traits:
+        """Work out the bounds, and return the current page."""
+        analysis = self._explorer.analysis
+        if self._sets is None:
+            why = needs_everything("The bounds of sets need")
+            return {"_sets": why if is_partial(analysis) else {"unavailable": _NO_SETS}}
+        table = self._sets.bounds(analysis)
+        self._columns = {key: table[column].to_numpy() for key, column in _COLUMNS.items()}
+        return self.after_selection()
+
+    def after_selection(self) -> Traits:
+        """Return the current page, on which the set that is the selection is marked."""
+        if self._sets is None:
+            return {}
+        query, columns = self._query, self._columns
+        keys = self._names if query.sort == "name" else columns[query.sort]
+        if query.sort == "fdp":
+            keys = np.where(columns["size"] > 0, keys, np.nan)  # An empty set is not the best one.
+        order = order_by(keys, descending=query.descending)
+        shown, pager = query.turn_to_page(order[query.matches(self._names)[order]])
+        rows = [
+            {
+                "index": index,
+                "name": name,
+                "selected": self._explorer._chosen.origin == ("set", index),
+                **{key: values[index].item() for key, values in columns.items()},
+            }
+            for index, name in zip(shown.tolist(), as_labels(self._names[shown]), strict=True)
+        ]
+        return {"_sets": {**pager, "rows": rows, "note": self._note()}}
+
+    def turn(self, body: Json) -> None:
+        """Take another search, order or page."""
+        self._query = Query.read(body, ["name", *_COLUMNS])
+        self._explorer._show(self.after_selection())
+
+    def select(self, body: Json) -> None:
+        """Make one set the selection."""
+        rows = self._sets.rows if self._sets else []
+        index = fields.position(body, "index", len(rows))
+        self._explorer._pick(rows[index], "replace", ("set", index))
+
+    def _note(self) -> str:
+        sets = self._explorer._named_sets
+        if sets is None or self._columns["size"].any() or not self._columns["unknown"].any():
+            return ""
+        (member,) = islice(chain.from_iterable(sets.members.values()), 1)
+        return (
+            f"No id of any set is in the data. The sets hold ids like {show(member)}, and the "
+            f"data like {show(self._explorer.analysis._hypotheses.ids[0])}."
+        )

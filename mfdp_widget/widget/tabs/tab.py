@@ -1,0 +1,77 @@
+"""What the tabs have in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.inputs.id_index import as_texts
+from mfdp_widget.widget.channel import Json
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.model import ExplorerModel
+
+Traits = dict[str, Json]
+
+_LONGEST_LABEL = 120
+
+
+class Tab:
+    """Made when it is first opened. Each method returns the traits that then change."""
+
+    def __init__(self, explorer: ExplorerModel) -> None:
+        self._explorer = explorer
+
+    def state(self) -> Traits:
+        """Return all that the tab shows; asked for on opening and after retuning."""
+        raise NotImplementedError
+
+    def after_selection(self) -> Traits:
+        """Follow a new selection."""
+        return {}
+
+    def after_gamma(self) -> Traits:
+        """Follow a new γ. This runs during a drag, so its cost must not grow with m."""
+        return {}
+
+
+def is_partial(analysis: Analysis) -> bool:
+    """Tell whether only the rows with p ≤ s2 are in memory."""
+    return bool(getattr(analysis, "_partial", False))
+
+
+def partial_note(analysis: Analysis) -> str:
+    """Say which rows are shown, if they are not all."""
+    if not is_partial(analysis):
+        return ""
+    return (
+        f"Only the {analysis._hypotheses.p.size:,} hypotheses with p ≤ {analysis.t_range[1]:g} are "
+        f"shown, of {analysis.m:,}: the others are not in memory."
+    )
+
+
+def needs_everything(subject: str) -> Json:
+    """Return what stands in for a view that a partial analysis cannot give."""
+    return {
+        "unavailable": f"{subject} all the p-values in memory, and this analysis holds only the "
+        "smallest and the largest."
+    }
+
+
+def as_labels(ids: NDArray[Any]) -> list[str]:
+    """Return ids or names as text for the page, of bounded length."""
+    return [_shorten(text) for text in as_texts(ids)]
+
+
+def selected_mask(explorer: ExplorerModel) -> NDArray[np.bool_]:
+    """Return the selected rows."""
+    selected = explorer._selected_if_any
+    return selected.mask if selected else np.zeros(explorer.analysis._hypotheses.p.size, bool)
+
+
+def _shorten(text: str) -> str:
+    short = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    return short.encode(errors="replace").decode()  # Half a surrogate pair cannot be sent.

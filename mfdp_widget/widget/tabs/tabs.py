@@ -1,0 +1,79 @@
+"""The tabs of one explorer, and the requests that they answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from mfdp_widget.widget import fields
+from mfdp_widget.widget.channel import Handler, Json, Reply
+from mfdp_widget.widget.chosen import MODES
+from mfdp_widget.widget.tabs.hypotheses import HypothesesTab
+from mfdp_widget.widget.tabs.sets import SetsTab
+from mfdp_widget.widget.tabs.tab import Tab, Traits
+from mfdp_widget.widget.tabs.volcano import VolcanoTab
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.model import ExplorerModel
+
+_Tab = TypeVar("_Tab", bound=Tab)
+
+KINDS: dict[str, type[Tab]] = {
+    "hypotheses": HypothesesTab,
+    "volcano": VolcanoTab,
+    "sets": SetsTab,
+}
+
+
+class Tabs:
+    """A tab costs nothing until it is opened. From then on its traits are kept up to date."""
+
+    def __init__(self, explorer: ExplorerModel) -> None:
+        self._explorer = explorer
+        self._opened: dict[type[Tab], Tab] = {}
+
+    def handlers(self) -> dict[str, Handler]:
+        """Return the requests by name."""
+        return {
+            "open": self._open,
+            "clear": self._clear,
+            "row": self._select_row,
+            "shape": self._on(VolcanoTab, VolcanoTab.select_shape),
+            "cut-offs": self._on(VolcanoTab, VolcanoTab.select_beyond),
+            "table": self._on(HypothesesTab, HypothesesTab.turn),
+            "matching": self._on(HypothesesTab, HypothesesTab.select_matching),
+            "paste": self._on(HypothesesTab, HypothesesTab.select_pasted),
+            "sets": self._on(SetsTab, SetsTab.turn),
+            "set": self._on(SetsTab, SetsTab.select),
+        }
+
+    def collect(self, ask: Callable[[Tab], Traits]) -> Traits:
+        """Ask each tab that has been opened."""
+        return {name: value for tab in self._opened.values() for name, value in ask(tab).items()}
+
+    def state_of(self, name: str) -> Traits:
+        """Return what a tab shows, without opening it."""
+        kind = KINDS[name]
+        return (self._opened.get(kind) or kind(self._explorer)).state()
+
+    def _open(self, body: Json) -> None:
+        kind = KINDS[fields.choice(body, "tab", KINDS)]
+        if kind not in self._opened:
+            tab = kind(self._explorer)
+            self._explorer._show(tab.state())
+            self._opened[kind] = tab
+
+    def _on(self, kind: type[_Tab], method: Callable[[_Tab, Json], Reply | None]) -> Handler:
+        def handle(body: Json) -> Any:
+            if kind not in self._opened:
+                fields.refuse({"tab": "closed"}, "tab")
+            return method(cast(_Tab, self._opened[kind]), body)
+
+        return handle
+
+    def _clear(self, _body: Json) -> None:
+        self._explorer.selection = []
+
+    def _select_row(self, body: Json) -> None:
+        row = fields.position(body, "row", self._explorer.analysis._hypotheses.p.size)
+        self._explorer._pick([row], fields.choice(body, "mode", MODES))
