@@ -22,6 +22,8 @@ export interface Axis {
   label: string;
 }
 
+export type CountRange = Pick<Scene, "largestCount" | "logCountTicks">;
+
 const PX_PER_TICK = 56;
 const HEADROOM = 1.12;
 
@@ -65,20 +67,39 @@ function plainTick(value: number): Tick {
 }
 
 /** Logarithmic beside a logarithmic threshold axis, but with room for a count of 0. */
-export function countAxis(scene: Scene, kind: AxisKind, height: number): Axis {
-  const most = scene.largestCount;
+export function countAxis(
+  counts: CountRange & Partial<Pick<Scene, "labels">>,
+  kind: AxisKind,
+  height: number,
+  label = counts.labels?.count ?? "",
+): Axis {
+  const most = counts.largestCount;
   const scale =
     kind === "log"
       ? scaleSymlog([0, Math.expm1(HEADROOM * Math.log1p(most))], [height, 0])
       : scaleLinear([0, HEADROOM * most], [height, 0]);
-  const values = kind === "log" ? scene.logCountTicks : scale.ticks(5).filter(Number.isInteger);
+  const values = kind === "log" ? counts.logCountTicks : scale.ticks(5).filter(Number.isInteger);
   const text = most < 1e4 ? formatCount : format("~s");
   const ticks = values.map((value) => ({ value, text: text(value) }));
-  return { position: scale, ticks, label: scene.labels.count };
+  return { position: scale, ticks, label };
 }
 
 /** A square-root axis gives the usual targets room, and still reaches every γ. */
 export function fdpAxis(scene: Scene, height: number): Axis {
   const position = scaleSqrt([0, 1], [height, 0]).clamp(true);
   return { position, ticks: scene.fdpTicks.map(plainTick), label: scene.labels.fdp };
+}
+
+/** The same scale, lying down. */
+export function gammaAxis(scene: Scene, width: number): Axis {
+  const position = scaleSqrt([0, 1], [0, width]).clamp(true);
+  const values = scene.fdpTicks.filter((value) => width > 340 || ![0.01, 0.1].includes(value));
+  return { position, ticks: values.map(plainTick), label: "target γ" };
+}
+
+export function evenAxis(domain: Span, pixels: Span, tickCount: number, label: string): Axis {
+  const scale = scaleLinear(domain, pixels).clamp(true);
+  const text = format(domain[1] < 1e4 ? ",~r" : "~s");
+  const ticks = scale.ticks(tickCount).map((value) => ({ value, text: text(value) }));
+  return { position: scale, ticks, label };
 }

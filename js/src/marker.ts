@@ -114,7 +114,7 @@ export class Marker {
   }
 }
 
-function gammaCaption(gamma: number): string {
+export function gammaCaption(gamma: number): string {
   const brief = formatBrief(gamma);
   return `γ ${brief.startsWith("≈") ? "" : "= "}${brief}`;
 }

@@ -57,6 +57,8 @@ interface SceneTrait {
   fdpTicks: number[];
   columns: (keyof Point)[];
   warnings: string[];
+  /** `others` are the further options that were given, as text. */
+  settings: { c: number; tuned: boolean; others: string[] };
   gammaStops: Rejection[];
 }
 

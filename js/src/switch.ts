@@ -10,7 +10,7 @@ export class Switch<Value extends string> {
   constructor(
     label: string,
     names: Record<Value, string>,
-    public value: Value,
+    public value: NoInfer<Value>,
     onSwitch: (value: Value) => void,
     signal: AbortSignal,
   ) {

@@ -17,12 +17,15 @@ import { listen, type Model, readScene, type Scene } from "./state";
 import { Statements } from "./statements";
 import { Store } from "./store";
 import { TabBar } from "./tab-bar";
+import { compareTab } from "./tabs/compare";
+import { diagnosticsTab } from "./tabs/diagnostics";
 import { hypothesesTab } from "./tabs/hypotheses";
 import { setsTab } from "./tabs/sets";
+import { settingsTab } from "./tabs/settings";
 import { volcanoTab } from "./tabs/volcano";
 import { Thresholds } from "./thresholds";
 
-const TABS = [hypothesesTab, volcanoTab, setsTab];
+const TABS = [hypothesesTab, volcanoTab, setsTab, compareTab, diagnosticsTab, settingsTab];
 
 /** What the parts of one view share. It lasts until the view closes or the analysis is retuned. */
 export interface Context {

@@ -49,6 +49,13 @@ def log_edge(analysis: Analysis) -> float:
     return max(s1, float(f"1e{decade}"), math.ulp(0))
 
 
+def threshold_grid(analysis: Analysis, count: int) -> Floats:
+    """Return thresholds in T, `count` evenly spaced on each of the two axes, in order."""
+    s1, s2 = analysis.t_range
+    on_log_axis = np.geomspace(log_edge(analysis), s2, count)
+    return np.union1d(on_log_axis.clip(s1, s2), np.linspace(s1, s2, count))
+
+
 def thinned_thresholds(analysis: Analysis) -> Floats:
     """Return thresholds enough to draw the steps, on either axis, however large m is.
 
@@ -58,9 +65,7 @@ def thinned_thresholds(analysis: Analysis) -> Floats:
     envelope = analysis._envelope
     s1, s2 = analysis.t_range
     edge = log_edge(analysis)
-    grid = np.concatenate(
-        (np.geomspace(edge, s2, _POINTS_PER_AXIS), np.linspace(s1, s2, _POINTS_PER_AXIS))
-    ).clip(s1, s2)
+    grid = threshold_grid(analysis, _POINTS_PER_AXIS)
     before = envelope.step_at(grid)
     after = np.minimum(before + 1, envelope.steps.size - 1)
     # The plain envelope also rises between the steps.

@@ -44,7 +44,7 @@ class MatchedSets:
     """Named sets, with the rows of each."""
 
     def __init__(self, analysis: Analysis, sets: Sets) -> None:
-        if getattr(analysis, "_partial", False):
+        if analysis._partial:
             raise InputError(
                 "The bounds of sets need all the p-values in memory, and this analysis holds only "
                 "the small ones."

@@ -16,7 +16,8 @@ class IdIndex:
         import pandas as pd
 
         # Stating the dtype stops pandas from guessing, and so from reading text as dates.
-        codes, self._distinct = pd.Series(ids, dtype=ids.dtype).factorize(use_na_sentinel=False)
+        codes, distinct = pd.Series(ids, dtype=ids.dtype).factorize(use_na_sentinel=False)
+        self._distinct = pd.Index(distinct, dtype=distinct.dtype)
         self._rows = np.argsort(codes, kind="stable")
         self._counts = np.bincount(codes)
         self._starts = np.cumsum(self._counts) - self._counts

@@ -1,6 +1,5 @@
 """The explorer's selection: ids for the user, with the rows and the bound that they stand for."""
 
-import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,13 +87,6 @@ def combine(
     if mode == "add":
         return current.mask | mask
     return current.mask & ~_with_whole_ids(analysis, analysis.select(mask)).mask
-
-
-def detached(selection: Selection) -> Selection:
-    """Return a copy that has its mask and ids, and no longer holds the data."""
-    kept = copy.copy(selection)
-    vars(kept).update(mask=selection.mask, ids=selection.ids, _hypotheses=None)
-    return kept
 
 
 def _with_whole_ids(analysis: Analysis, selected: Selection) -> Selection:

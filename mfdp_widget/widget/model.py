@@ -1,5 +1,6 @@
 """All that happens in the kernel when the explorer is used."""
 
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,8 +8,8 @@ import anywidget
 import traitlets
 
 from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.display import show_number
 from mfdp_widget.analysis.selection import Selection
-from mfdp_widget.analysis.wording import show_number
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
@@ -16,6 +17,7 @@ from mfdp_widget.inputs.sets import as_sets
 from mfdp_widget.widget.channel import Channel, Handler, Json
 from mfdp_widget.widget.chosen import Chosen, Picked, SelectedIds, combine
 from mfdp_widget.widget.markers import Gamma, Thresholds, clamp_message
+from mfdp_widget.widget.remains import Remains, detached
 from mfdp_widget.widget.state import Presenter
 from mfdp_widget.widget.stops import default_threshold
 from mfdp_widget.widget.tabs.tab import Traits
@@ -51,6 +53,8 @@ class ExplorerModel(anywidget.AnyWidget):
     _comparison = traitlets.Dict().tag(sync=True, tab=True)
     _diagnostics = traitlets.Dict().tag(sync=True, tab=True)
 
+    _remains: Remains | None = None
+
     def __init__(
         self,
         analysis: Analysis,
@@ -72,7 +76,7 @@ class ExplorerModel(anywidget.AnyWidget):
         self._channel = Channel()
         self._channel.handlers.update(self._tabs.handlers())
         scene, points = self._presenter.scene()
-        self.set_trait("tuned", getattr(analysis, "_tuned", False))
+        self.set_trait("tuned", analysis._tuned)
         self.selection = selection
         super().__init__(gamma=gamma, thresholds=thresholds, _scene=scene, _points=points)
         self.on_msg(self._channel.receive)
@@ -80,17 +84,19 @@ class ExplorerModel(anywidget.AnyWidget):
     @property
     def analysis(self) -> Analysis:
         """The analysis on show."""
-        return self._analysis
+        return self._remains.analysis if self._remains else self._analysis
 
     @property
     def rejected(self) -> Selection:
         """What the current γ rejects."""
-        return self.analysis.reject(self.gamma)
+        return (self._remains or self._analysis).reject(self.gamma)
 
     @property
     def selected(self) -> Selection:
         """The hypotheses in `selection`, with their bound."""
-        return self._selected_if_any or self.analysis.select([])
+        if self._remains and not self._chosen:
+            return self._remains.nothing
+        return self._selected_if_any or self.analysis._selection(size=0, bound=0)
 
     @property
     def _chosen(self) -> Chosen:
@@ -110,7 +116,9 @@ class ExplorerModel(anywidget.AnyWidget):
         t_range : (float, float), optional
             The thresholds covered. None keeps them. A marker outside them moves to the nearer end.
         """
-        analysis = self.analysis._retuned(c=c, t_range=t_range)  # type: ignore[attr-defined, unused-ignore]
+        if self._remains:
+            raise RuntimeError("A closed explorer cannot be retuned.")
+        analysis = self.analysis._retuned(c=c, t_range=t_range)
         presenter = Presenter(analysis)
         scene, points = presenter.scene()
         self._analysis, self._presenter = analysis, presenter
@@ -126,6 +134,20 @@ class ExplorerModel(anywidget.AnyWidget):
             self.set_trait("tuned", True)
             self._answer = self._current_answer()
             self._show(self._tabs.collect(lambda tab: tab.state()))
+
+    def close(self) -> None:
+        """Take the widget off the page and let go of the data. `rejected` and `selected` stay."""
+        was_open = self.comm is not None
+        super().close()
+        if not was_open or sys.is_finalizing():
+            return
+        self._remains = Remains(self._analysis, self.gamma)
+        self._chosen.selected = self._chosen.selected and detached(self._chosen.selected)
+        del self._analysis, self._presenter, self._named_sets
+        self._tabs = Tabs(self)
+        self._channel.handlers.clear()
+        self._points = b""
+        self._show({name: {} for name in self.trait_names(tab=True)})
 
     def _on_request(self, name: str, handler: Handler) -> None:
         """Answer the browser's requests of this name."""
@@ -170,7 +192,7 @@ class ExplorerModel(anywidget.AnyWidget):
         An error here would leave the two sides silently apart. So values are clamped, and the
         browser is told whenever the kernel holds something other than what it sent.
         """
-        if not isinstance(sync_data, dict):
+        if not isinstance(sync_data, dict) or self._remains:
             return
         taken = clamp_message(sync_data, self.analysis.t_range)
         for name, kind in _SIGNALS.items():
@@ -183,5 +205,5 @@ class ExplorerModel(anywidget.AnyWidget):
 
     def __repr__(self) -> str:
         rejection = self._answer["rejection"]
-        parts = (rejection.get(part) for part in ("headline", "detail", "caveat"))
+        parts = (rejection[part] for part in ("headline", "detail", "caveat"))
         return f"{' '.join(filter(None, parts))} (Target FDP γ = {show_number(self.gamma)})"

@@ -1,7 +1,5 @@
 """What the kernel sends to the browser. `js/src/state.ts` describes the same shapes."""
 
-from typing import Any
-
 import numpy as np
 
 from mfdp_widget.analysis.analysis import Analysis
@@ -17,9 +15,8 @@ from mfdp_widget.analysis.curves import (
 )
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.wording import Wording
+from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
-
-Json = dict[str, Any]
 
 
 class Presenter:
@@ -46,11 +43,8 @@ class Presenter:
             "logCountTicks": log_count_ticks(largest_count(analysis)),
             "fdpTicks": list(FDP_TICKS),
             "columns": list(columns),
-            "warnings": [
-                each.message
-                for each in getattr(analysis, "diagnostics", ())
-                if each.level == "warning"
-            ],
+            "warnings": [found.message for found in analysis._warnings],
+            "settings": _settings(analysis),
             "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
         }
         return layout, np.column_stack(list(columns.values())).astype("<f8").tobytes()
@@ -82,6 +76,12 @@ def _statement(selection: Selection) -> Json:
         "trueDiscoveries": selection.true_discoveries,
         "fdp": selection.fdp,
     }
+
+
+def _settings(analysis: Analysis) -> Json:
+    described = analysis._described_settings()
+    others = [f"{name}={text}" for name, text in described.items() if name not in ("c", "t_range")]
+    return {"c": analysis.c, "tuned": analysis._tuned, "others": others}
 
 
 def _vouch_for(selected: Selection) -> str:

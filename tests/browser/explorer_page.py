@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.volcano_page import VolcanoPage
+
 
 def centre(locator):
     locator.scroll_into_view_if_needed()
@@ -16,7 +18,7 @@ class ExplorerPage:
         self.sentence = root.get_by_role("status")
         self.gamma = self.slider("Target FDP")
         self.rows = root.locator(".mfdp-statements tbody tr")
-        self.plots = root.locator(".mfdp-plot")
+        self.plots = root.locator("> .mfdp-charts .mfdp-plot")
 
     def slider(self, name):
         return self.root.get_by_role("slider", name=name, exact=True)
@@ -26,6 +28,19 @@ class ExplorerPage:
 
     def button(self, name):
         return self.root.get_by_role("button", name=name)
+
+    def tab(self, name):
+        return self.root.get_by_role("tab", name=name)
+
+    def open(self, name):
+        """Open a tab, and return its panel once the kernel has filled it."""
+        self.tab(name).click()
+        panel = self.root.get_by_role("tabpanel", name=name)
+        expect(panel.locator("> :not(.mfdp-kernel-note)").first).to_be_visible()
+        return panel
+
+    def open_volcano(self):
+        return VolcanoPage(self.open("Volcano"))
 
     def y_of(self, gamma):
         """Where the axis of the adjusted p-values has this label."""

@@ -100,7 +100,7 @@ class HypothesesTab(Tab):
         return rows[selected_mask(self._explorer)[rows]] if self._scope == "selected" else rows
 
     def _searched(self) -> Counts:
-        """Return the rows that match the search, in order. The last order is kept, and the result."""
+        """Return the rows that match the search, in order. Turning a page repeats neither step."""
         query = self._query._replace(page=0)
         unsearched = query._replace(search="")
         self._ordered = {key: self._ordered[key] for key in {query, unsearched} & {*self._ordered}}

@@ -13,7 +13,7 @@ from mfdp_widget.inputs.numbers import show
 from mfdp_widget.widget import fields
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.tabs.paging import Query, order_by
-from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, is_partial, needs_everything
+from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, needs_everything
 
 if TYPE_CHECKING:
     from mfdp_widget.widget.model import ExplorerModel
@@ -37,7 +37,7 @@ class SetsTab(Tab):
     def __init__(self, explorer: ExplorerModel) -> None:
         super().__init__(explorer)
         sets, analysis = explorer._named_sets, explorer.analysis
-        usable = sets is not None and sets.members and not is_partial(analysis)
+        usable = sets is not None and sets.members and not analysis._partial
         self._sets = MatchedSets(analysis, sets) if sets and usable else None
         names = self._sets.names if self._sets else []
         self._names = as_texts(np.fromiter(names, object, len(names)))
@@ -49,7 +49,7 @@ class SetsTab(Tab):
         analysis = self._explorer.analysis
         if self._sets is None:
             why = needs_everything("The bounds of sets need")
-            return {"_sets": why if is_partial(analysis) else {"unavailable": _NO_SETS}}
+            return {"_sets": why if analysis._partial else {"unavailable": _NO_SETS}}
         table = self._sets.bounds(analysis)
         self._columns = {key: table[column].to_numpy() for key, column in _COLUMNS.items()}
         return self.after_selection()

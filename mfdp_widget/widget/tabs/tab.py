@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.curves import log_count_ticks
 from mfdp_widget.inputs.id_index import as_texts
 from mfdp_widget.widget.channel import Json
 
@@ -38,14 +39,9 @@ class Tab:
         return {}
 
 
-def is_partial(analysis: Analysis) -> bool:
-    """Tell whether only the rows with p ≤ s2 are in memory."""
-    return bool(getattr(analysis, "_partial", False))
-
-
 def partial_note(analysis: Analysis) -> str:
     """Say which rows are shown, if they are not all."""
-    if not is_partial(analysis):
+    if not analysis._partial:
         return ""
     return (
         f"Only the {analysis._hypotheses.p.size:,} hypotheses with p ≤ {analysis.t_range[1]:g} are "
@@ -59,6 +55,12 @@ def needs_everything(subject: str) -> Json:
         "unavailable": f"{subject} all the p-values in memory, and this analysis holds only the "
         "smallest and the largest."
     }
+
+
+def count_axis(largest: int) -> Json:
+    """Return what the browser needs for an axis of counts: up to a few, even if there are none."""
+    reach = max(largest, 5)
+    return {"largestCount": reach, "logCountTicks": log_count_ticks(reach)}
 
 
 def as_labels(ids: NDArray[Any]) -> list[str]:

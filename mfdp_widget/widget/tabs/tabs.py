@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar, cast
 
+from mfdp_widget.errors import InputError
 from mfdp_widget.widget import fields
 from mfdp_widget.widget.channel import Handler, Json, Reply
 from mfdp_widget.widget.chosen import MODES
+from mfdp_widget.widget.tabs import settings
+from mfdp_widget.widget.tabs.compare import CompareTab
+from mfdp_widget.widget.tabs.diagnostics import DiagnosticsTab
 from mfdp_widget.widget.tabs.hypotheses import HypothesesTab
 from mfdp_widget.widget.tabs.sets import SetsTab
 from mfdp_widget.widget.tabs.tab import Tab, Traits
@@ -22,6 +27,8 @@ KINDS: dict[str, type[Tab]] = {
     "hypotheses": HypothesesTab,
     "volcano": VolcanoTab,
     "sets": SetsTab,
+    "compare": CompareTab,
+    "diagnostics": DiagnosticsTab,
 }
 
 
@@ -45,6 +52,8 @@ class Tabs:
             "paste": self._on(HypothesesTab, HypothesesTab.select_pasted),
             "sets": self._on(SetsTab, SetsTab.turn),
             "set": self._on(SetsTab, SetsTab.select),
+            "unlock": partial(settings.unlock, self._explorer),
+            "retune": partial(settings.retune, self._explorer),
         }
 
     def collect(self, ask: Callable[[Tab], Traits]) -> Traits:
@@ -64,9 +73,9 @@ class Tabs:
             self._opened[kind] = tab
 
     def _on(self, kind: type[_Tab], method: Callable[[_Tab, Json], Reply | None]) -> Handler:
-        def handle(body: Json) -> Any:
+        def handle(body: Json) -> Reply | None:
             if kind not in self._opened:
-                fields.refuse({"tab": "closed"}, "tab")
+                raise InputError("That request is for a tab that has not been opened.")
             return method(cast(_Tab, self._opened[kind]), body)
 
         return handle

@@ -87,8 +87,8 @@ class VolcanoTab(Tab):
         return float(f"{max(-low, high) / 4:.1g}")
 
     def _effect_name(self) -> str:
-        columns = getattr(self._explorer.analysis._hypotheses, "columns", None) or {}
-        return str(columns.get("effect") or "effect")[:80]
+        columns = self._explorer.analysis._hypotheses.columns
+        return columns.effect[:80] if columns and isinstance(columns.effect, str) else "effect"
 
     def _notes(self) -> list[str]:
         analysis, placed = self._explorer.analysis, self._cloud.rows.size

@@ -1,0 +1,156 @@
+/** The Compare tab: this method, BH and closed testing, laid over each other. */
+
+import { type AxisKind, type CountRange, countAxis, gammaAxis, thresholdAxis } from "../axes";
+import type { Axes } from "../chart";
+import { gammaControl } from "../control";
+import { html, setAttributes, setText, svg } from "../dom";
+import { Figure } from "../figure";
+import { formatCount, formatNumber } from "../format";
+import { gammaCaption, Marker } from "../marker";
+import type { Tab, TabContext } from "../tab-bar";
+import { stepPath } from "./steps";
+
+/** Every list has an entry for each method, which is null where the method says nothing. */
+interface Rejections {
+  gamma: number;
+  sizes: number[];
+  falsePositives: (number | null)[];
+}
+
+interface Comparison extends Rejections {
+  selected: ({ size: number; trueDiscoveries: number } | null)[] | null;
+}
+
+interface Curves {
+  names: string[];
+  promises: string[];
+  gammaStops: Rejections[];
+  rejectedAxis: CountRange;
+  thresholds: number[];
+  trueDiscoveries: (number[] | null)[];
+  trueAxis: CountRange;
+}
+
+export const compareTab: Tab = {
+  name: "compare",
+  title: "Compare",
+  traits: ["_compare", "_comparison"],
+  build,
+};
+
+function build(context: TabContext): HTMLElement[] {
+  const { model, scene, store, signal } = context;
+  const curves = model.get("_compare") as Curves;
+  const gammas = curves.gammaStops.map((stop) => stop.gamma);
+  const sizes = curves.names.map((_, i) => curves.gammaStops.map((stop) => stop.sizes[i] ?? 0));
+  let kind: AxisKind = "log";
+
+  const byTarget = new Figure(
+    {
+      title: "Rejections",
+      subtitle: "How many each method rejects at each target",
+      axes: (width, height) => ({
+        x: gammaAxis(scene, width),
+        y: countAxis(curves.rejectedAxis, kind, height, "rejected"),
+      }),
+      draw: (frame) => overlay(frame, gammas, sizes),
+      drawn: () => update(),
+    },
+    signal,
+  );
+  const byThreshold = new Figure(
+    {
+      title: "True discoveries",
+      subtitle: "If all p-values up to a threshold are rejected",
+      axes: (width, height) => ({
+        x: thresholdAxis(scene, kind, width),
+        y: countAxis(curves.trueAxis, kind, height, "true, at least"),
+      }),
+      draw: (frame) => overlay(frame, curves.thresholds, curves.trueDiscoveries),
+    },
+    signal,
+  );
+  const dots = curves.names.map((_, i) => svg("circle", { class: `mfdp-method-${i}`, r: 4 }));
+  byTarget.plot.append(svg("svg", { class: "mfdp-method-dots", "aria-hidden": "true" }, ...dots));
+  const marker = new Marker(gammaControl(store, scene), byTarget, "x", signal, gammaCaption);
+  const table = new MethodTable(curves);
+
+  function update(): void {
+    const latest = model.get("_comparison") as Comparison;
+    const { gamma } = store.snapshot.answer.rejection;
+    // With no kernel, the markers are on a stop and the latest comparison is behind them.
+    const shown = curves.gammaStops.find((stop) => stop.gamma === gamma) ?? latest;
+    const { x, y } = byTarget.frame;
+    for (const [i, dot] of dots.entries()) {
+      setAttributes(dot, { cx: x.position(shown.gamma), cy: y.position(shown.sizes[i] ?? 0) });
+    }
+    marker.update();
+    table.update({ ...latest, ...shown });
+  }
+  store.subscribe(update);
+  context.watch("_comparison", update);
+  context.onAxis((next) => {
+    kind = next;
+    for (const figure of [byTarget, byThreshold]) figure.redraw();
+  });
+
+  const legend = curves.names.map((name, i) => html("span", {}, key(i), name));
+  return [
+    html("div", { class: "mfdp-legend" }, ...legend),
+    html("div", { class: "mfdp-charts" }, byTarget.element, byThreshold.element),
+    table.element,
+  ];
+}
+
+/** The first method is drawn last, on top. */
+function overlay(frame: Axes, across: number[], series: (number[] | null)[]): SVGElement[] {
+  return series
+    .flatMap((values, i) => (values ? [curve(i, stepPath(frame, across, values))] : []))
+    .reverse();
+}
+
+function curve(method: number, d: string): SVGElement {
+  return svg("path", { class: `mfdp-method mfdp-method-${method}`, d });
+}
+
+function key(method: number): SVGElement {
+  return svg("svg", { class: "mfdp-line-key", "aria-hidden": "true" }, curve(method, "M0,5H26"));
+}
+
+/** A row of numbers for each method, over the line that says what they promise. */
+class MethodTable {
+  readonly element: HTMLElement;
+  private readonly headings = [0, 1, 2].map(() => html("th", { scope: "col" }));
+  private readonly cells: HTMLElement[][];
+
+  constructor({ names, promises }: Curves) {
+    this.cells = names.map(() => this.headings.map(() => html("td")));
+    const groups = names.map((name, i) =>
+      html(
+        "tbody",
+        {},
+        html("tr", {}, html("th", { scope: "row" }, key(i), name), ...(this.cells[i] ?? [])),
+        html("tr", {}, html("td", { class: "mfdp-promise", colspan: 4 }, promises[i] ?? "")),
+      ),
+    );
+    const head = html("tr", {}, html("th", { scope: "col" }, "method"), ...this.headings);
+    const table = html("table", { "aria-label": "methods" }, html("thead", {}, head), ...groups);
+    this.element = html("div", { class: "mfdp-table" }, table);
+  }
+
+  update({ gamma, sizes, falsePositives, selected }: Comparison): void {
+    const size = selected?.[0]?.size;
+    const headings = [
+      `rejected at γ = ${formatNumber(gamma)}`,
+      "false, at most",
+      size ? `of the ${formatCount(size)} selected: true, at least` : "selection",
+    ];
+    const count = (value?: number | null) => (value == null ? "no bound" : formatCount(value));
+    for (const [i, heading] of this.headings.entries()) setText(heading, headings[i] ?? "");
+    for (const [i, row] of this.cells.entries()) {
+      const ofSelection = selected ? count(selected[i]?.trueDiscoveries) : "–";
+      const texts = [count(sizes[i]), count(falsePositives[i]), ofSelection];
+      for (const [j, cell] of row.entries()) setText(cell, texts[j] ?? "");
+    }
+  }
+}

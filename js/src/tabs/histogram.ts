@@ -1,0 +1,89 @@
+/** The p-values in bins, with the upper half mirrored onto the lower. */
+
+import { max, median } from "d3-array";
+import { evenAxis } from "../axes";
+import { type Axes, label } from "../chart";
+import { svg } from "../dom";
+import { Figure } from "../figure";
+import { formatCount } from "../format";
+import { legend, stepPath } from "./steps";
+
+export interface Histogram {
+  counts: number[];
+  pi0: { median: number; storey: number };
+  pi0Threshold: number;
+  nullsPerBin: number;
+}
+
+/** A taller bar is cut off, or it would flatten the upper tail, which is what matters here. */
+const TALLEST_OVER_USUAL = 4;
+const HEADROOM = 1.25;
+
+export function histogramFigure(histogram: Histogram, signal: AbortSignal): Figure {
+  const { counts } = histogram;
+  const cut = Math.max(TALLEST_OVER_USUAL * (median(counts) ?? 0), 10);
+  const usual = counts.toSorted((a, b) => b - a)[2] ?? 0;
+  const top = HEADROOM * Math.min(max(counts) ?? 1, Math.max(cut, usual));
+  return new Figure(
+    {
+      title: "P-values",
+      subtitle: "What stands above the mirror image is signal",
+      axes(width, height) {
+        const y = evenAxis([0, top], [height, 0], 5, "count");
+        y.ticks = y.ticks.filter((tick) => Number.isInteger(tick.value));
+        return { x: evenAxis([0, 1], [0, width], 5, "p-value"), y };
+      },
+      draw: (frame) => draw(frame, histogram, top),
+    },
+    signal,
+  );
+}
+
+function draw(frame: Axes, { counts, nullsPerBin }: Histogram, top: number): SVGElement[] {
+  const { y, width, height } = frame;
+  const bin = width / counts.length;
+  const half = counts.length / 2;
+  const bars = counts.map((count, i) =>
+    svg(
+      "rect",
+      {
+        class: i < half ? "mfdp-bar" : "mfdp-bar mfdp-upper-bar",
+        x: i * bin + 0.5,
+        width: Math.max(bin - 1, 1),
+        y: y.position(count),
+        height: height - y.position(count),
+      },
+      svg(
+        "title",
+        {},
+        `${formatCount(count)} from ${i / counts.length} to ${(i + 1) / counts.length}`,
+      ),
+    ),
+  );
+  const cutOff = counts.flatMap((count, i) => (count > top ? [i] : []));
+  const breaks = cutOff.flatMap((i, nth) => [
+    svg("path", { class: "mfdp-break", d: `M${i * bin},${11 + 13 * nth}l${bin},-4` }),
+    label(
+      [formatCount(counts[i] ?? 0)],
+      "mfdp-edge-text",
+      i < half ? (i + 1) * bin + 4 : i * bin - 4,
+      12 + 13 * nth,
+      i < half ? "start" : "end",
+    ),
+  ]);
+
+  const mirrored = counts.toReversed().slice(0, half);
+  const edges = [...mirrored.keys(), half].map((i) => i / counts.length);
+  const outline = stepPath(frame, edges, [...mirrored, mirrored.at(-1) ?? 0]);
+  const level = y.position(nullsPerBin);
+  return [
+    ...bars,
+    ...breaks,
+    svg("path", { class: "mfdp-null-level", d: `M0,${level}H${width}` }),
+    svg("path", { class: "mfdp-mirror", d: outline }),
+    ...legend(0.3 * width, [
+      ["mfdp-mirror", "upper half, mirrored"],
+      ["mfdp-null-level", "true nulls, by π₀"],
+    ]),
+  ];
+}

@@ -1,0 +1,77 @@
+/** The Settings tab: c and T, locked, since choosing them after looking voids the guarantee. */
+
+import { button, html, setText } from "../dom";
+import { formatNumber, parseNumber } from "../format";
+import type { Tab, TabContext } from "../tab-bar";
+
+const WHY_LOCKED =
+  "The 50% confidence lets you choose γ, thresholds and selections after looking, but not c " +
+  "and T. Among many choices, one will look good by chance. To use others, pass them to " +
+  "explore() before you see the data.";
+const IF_UNLOCKED =
+  "This cannot be undone. The sentence and every export will say that the 50% no longer holds.";
+const UNLOCKED =
+  "You can change c and T, but the 50% confidence no longer holds, even if you set them back.";
+
+export const settingsTab: Tab = { name: "settings", title: "Settings", traits: [], build };
+
+function build({ scene, errands, live, signal }: TabContext): HTMLElement[] {
+  const { c, tuned, others } = scene.settings;
+  const editable = tuned && live;
+  const problem = html("span", { class: "mfdp-problem", "aria-live": "polite" });
+
+  const field = (name: string, value: number) => {
+    const attributes = { class: "mfdp-field", inputmode: "decimal", "aria-label": name };
+    const input = html("input", { ...attributes, value: formatNumber(value) });
+    Object.assign(input, { disabled: !editable, size: Math.max(input.value.length, 6) });
+    input.addEventListener("keydown", (event) => event.key === "Enter" && apply(), { signal });
+    return input;
+  };
+  const fields = {
+    c: field("Offset c", c),
+    s1: field("Smallest threshold", scene.tRange[0]),
+    s2: field("Largest threshold", scene.tRange[1]),
+  };
+
+  function apply(): void {
+    const values = Object.entries(fields).map(([name, input]) => {
+      const value = parseNumber(input.value);
+      input.setAttribute("aria-invalid", `${!Number.isFinite(value)}`);
+      return [name, value] as const;
+    });
+    const valid = values.every(([, value]) => Number.isFinite(value));
+    setText(problem, valid ? "" : "Type a number in each field.");
+    if (valid) errands.change("retune", Object.fromEntries(values));
+  }
+
+  const setting = (name: string, meaning: string, ...inputs: (Node | string)[]) => [
+    html("div", {}, html("strong", {}, name), html("div", { class: "mfdp-note" }, meaning)),
+    html("div", { class: "mfdp-chip" }, ...inputs),
+  ];
+  const action = tuned
+    ? [button("Apply", apply, signal), problem]
+    : [
+        button("Unlock c and T", () => errands.change("unlock"), signal),
+        html("span", { class: "mfdp-note" }, IF_UNLOCKED),
+      ];
+  return [
+    html(
+      "div",
+      { class: tuned ? "mfdp-warning" : "mfdp-remark" },
+      html("strong", {}, tuned ? "Unlocked. " : "Locked. "),
+      tuned ? UNLOCKED : WHY_LOCKED,
+    ),
+    html(
+      "div",
+      { class: "mfdp-setting-list" },
+      ...setting("Offset c", "A larger c suits large thresholds, a smaller one small.", fields.c),
+      ...setting("Range T", "The thresholds that the bounds cover.", fields.s1, "to", fields.s2),
+      ...(others.length
+        ? setting("Others", "Set in the call.", html("code", {}, others.join(", ")))
+        : []),
+    ),
+    live
+      ? html("div", { class: "mfdp-tools" }, ...action)
+      : html("div", { class: "mfdp-note" }, "Changing them needs a running notebook."),
+  ];
+}

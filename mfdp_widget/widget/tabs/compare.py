@@ -1,0 +1,101 @@
+"""The Compare tab: what other methods make of the same γ and the same selection."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mfdp_widget.analysis import compare
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.curves import threshold_grid
+from mfdp_widget.analysis.wording import Wording
+from mfdp_widget.widget.channel import Json
+from mfdp_widget.widget.stops import GAMMA_STOPS
+from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, needs_everything
+
+if TYPE_CHECKING:
+    from mfdp_widget.widget.model import ExplorerModel
+
+_AFTER_LOOKING = "these bounds hold for every γ and every selection, also if chosen after looking."
+_SIMES = "It assumes independent or positively dependent p-values."
+_METHODS = {
+    "mFDP": f"With 50% confidence, {_AFTER_LOOKING} "
+    "It assumes that null p-values crowd no more near 0 than near 1.",
+    "BH": "The FDP is at most γ on average, but only if that level was fixed beforehand. "
+    f"It bounds no count, and says nothing of a selection. {_SIMES}",
+    "Simes, 50%": f"Closed testing. With 50% confidence, {_AFTER_LOOKING} {_SIMES}",
+    "Simes, 95%": f"Closed testing. With 95% confidence, {_AFTER_LOOKING} {_SIMES}",
+}
+_POINTS_PER_AXIS = 150
+
+
+class CompareTab(Tab):
+    """Fits the other methods once; a γ is then a binary search in each."""
+
+    def __init__(self, explorer: ExplorerModel) -> None:
+        super().__init__(explorer)
+        analysis = explorer.analysis
+        self._selected: list[Json | None] | None = None
+        self._simes: list[compare.Comparator] = []
+        if not analysis._partial:
+            self._bh = np.sort(compare.bh(analysis._hypotheses.p))
+            self._simes = [compare.simes(analysis._hypotheses, alpha) for alpha in (0.5, 0.05)]
+
+    def state(self) -> Traits:
+        """Return the curves, and the numbers for the current γ and selection."""
+        analysis = self._explorer.analysis
+        if not self._simes:
+            why = needs_everything("BH and closed testing need")
+            return {"_compare": why, "_comparison": why}
+
+        thresholds = threshold_grid(analysis, _POINTS_PER_AXIS)
+        true_discoveries = [
+            method and [method.at(t).true_discoveries for t in thresholds.tolist()]
+            for method in self._bounding()
+        ]
+        most_true = max(max(counts) for counts in true_discoveries if counts)
+        promises = list(_METHODS.values())
+        promises[0] = f"{promises[0]} {Wording(analysis).caveat}".strip()
+        curves = {
+            "names": list(_METHODS),
+            "promises": promises,
+            "gammaStops": [self._rejections(gamma) for gamma in GAMMA_STOPS],
+            "rejectedAxis": count_axis(analysis.m),
+            "thresholds": thresholds.tolist(),
+            "trueDiscoveries": true_discoveries,
+            "trueAxis": count_axis(most_true),
+        }
+        return {"_compare": curves, **self.after_selection()}
+
+    def after_selection(self) -> Traits:
+        """Bound the selection by each method that can."""
+        selected = self._explorer._selected_if_any
+        self._selected = None
+        if selected and self._simes:
+            bounds = [each.select(selected.mask) if each else None for each in self._bounding()]
+            self._selected = [
+                {"size": each.size, "trueDiscoveries": each.true_discoveries} if each else None
+                for each in bounds
+            ]
+        return self.after_gamma()
+
+    def after_gamma(self) -> Traits:
+        """Return the numbers for the current γ."""
+        if not self._simes:
+            return {}
+        rejections = self._rejections(self._explorer.gamma)
+        return {"_comparison": {**rejections, "selected": self._selected}}
+
+    def _bounding(self) -> list[Analysis | compare.Comparator | None]:
+        """Return the methods in order, with None for BH, which gives no bounds."""
+        return [self._explorer.analysis, None, *self._simes]
+
+    def _rejections(self, gamma: float) -> Json:
+        rejected = [method and method.reject(gamma) for method in self._bounding()]
+        by_bh = int(self._bh.searchsorted(gamma, side="right"))
+        return {
+            "gamma": gamma,
+            "sizes": [each.size if each else by_bh for each in rejected],
+            "falsePositives": [each and each.false_positives for each in rejected],
+        }

@@ -1,0 +1,61 @@
+"""The Volcano tab, steered by what its axes say."""
+
+import math
+
+import numpy as np
+from playwright.sync_api import expect
+
+# Each tick's label, and where its line is on the screen.
+TICKS = """(plot, lines) => [...plot.querySelectorAll(`g > line.${lines}`)].map((line) => {
+  const box = line.getBoundingClientRect();
+  return [line.nextSibling.textContent, box.x + box.width / 2, box.y + box.height / 2];
+})"""
+
+
+class VolcanoPage:
+    def __init__(self, panel):
+        self.panel = panel
+        self.page = panel.page
+        self.plot = panel.locator(".mfdp-plot")
+        self.surface = panel.get_by_role("application")
+        self.statement = panel.locator(".mfdp-selection-words")
+        expect(self.plot.locator(".mfdp-tick").first).to_be_visible()
+
+    def pixels(self, *points):
+        """Where each (effect, p) lies, on an axis that is linear in log p."""
+        self.plot.evaluate("(plot) => plot.scrollIntoView({block: 'center', behavior: 'instant'})")
+        across = [
+            (float(text.replace("−", "-").replace(",", "")), x)
+            for text, x, _ in self.plot.evaluate(TICKS, "mfdp-axis")
+        ]
+        up = [
+            (int(text.partition("−")[2] or 0), y)
+            for text, _, y in self.plot.evaluate(TICKS, "mfdp-grid")
+            if text != "0"
+        ]
+        to_x, to_y = (np.poly1d(np.polyfit(*zip(*ticks, strict=True), 1)) for ticks in (across, up))
+        return [(float(to_x(effect)), float(to_y(-math.log10(p)))) for effect, p in points]
+
+    def lasso(self, *points, key=None):
+        """Drag through each (effect, p), with a key held if one is given."""
+        self.trace(self.pixels(*points), key=key)
+
+    def trace(self, pixels, *, key=None):
+        mouse, keyboard = self.page.mouse, self.page.keyboard
+        mouse.move(*pixels[0])
+        if key:
+            keyboard.down(key)
+        mouse.down()
+        for pixel in pixels[1:]:
+            mouse.move(*pixel, steps=3)
+        mouse.up()
+        if key:
+            keyboard.up(key)
+
+    def lasso_around(self, *, effect, p, key=None):
+        """Draw a rectangle by hand, between two effects and two p-values."""
+        (left, right), (low, high) = effect, p
+        self.lasso((left, high), (right, high), (right, low), (left, low), key=key)
+
+    def choose(self, name):
+        self.panel.get_by_role("button", name=name, exact=True).click()
