@@ -31,6 +31,10 @@ interface Curves {
   trueAxis: CountRange;
 }
 
+const ASSUMPTIONS =
+  "mFDP assumes that null p-values crowd no more near 0 than near 1. " +
+  "BH and Simes assume independent or positively dependent p-values.";
+
 export const compareTab: Tab = {
   name: "compare",
   title: "Compare",
@@ -61,7 +65,7 @@ function build(context: TabContext): HTMLElement[] {
   const byThreshold = new Figure(
     {
       title: "True discoveries",
-      subtitle: "If all p-values up to a threshold are rejected",
+      subtitle: "Up to a threshold, with the confidence named",
       axes: (width, height) => ({
         x: thresholdAxis(scene, kind, width),
         y: countAxis(curves.trueAxis, kind, height, "true, at least"),
@@ -71,7 +75,9 @@ function build(context: TabContext): HTMLElement[] {
     signal,
   );
   const dots = curves.names.map((_, i) => svg("circle", { class: `mfdp-method-${i}`, r: 4 }));
-  byTarget.plot.append(svg("svg", { class: "mfdp-method-dots", "aria-hidden": "true" }, ...dots));
+  byTarget.plot.append(
+    svg("svg", { class: "mfdp-method-dots", "aria-hidden": "true" }, ...dots.toReversed()),
+  );
   const marker = new Marker(gammaControl(store, scene), byTarget, "x", signal, gammaCaption);
   const table = new MethodTable(curves);
 
@@ -99,6 +105,7 @@ function build(context: TabContext): HTMLElement[] {
     html("div", { class: "mfdp-legend" }, ...legend),
     html("div", { class: "mfdp-charts" }, byTarget.element, byThreshold.element),
     table.element,
+    html("div", { class: "mfdp-note" }, ASSUMPTIONS),
   ];
 }
 

@@ -7,14 +7,22 @@ import { Figure } from "../figure";
 import type { TabContext } from "../tab-bar";
 import { legend, stepPath } from "./steps";
 
+interface Touch {
+  t: number;
+  count: number;
+}
+
 export interface Construction {
   thresholds: number[];
   pointwise: number[];
   plain: number[];
   axis: CountRange;
-  touch: { t: number; count: number } | null;
+  touch: Touch | null;
   explanation: string;
 }
+
+const LABEL_WIDTH = 96;
+const LEGEND_HEIGHT = 60;
 
 export function constructionFigure(construction: Construction, context: TabContext): Figure {
   let kind: AxisKind = "log";
@@ -37,7 +45,8 @@ export function constructionFigure(construction: Construction, context: TabConte
   return figure;
 }
 
-function draw(frame: Axes, { thresholds, pointwise, plain, touch }: Construction): SVGElement[] {
+function draw(frame: Axes, construction: Construction): SVGElement[] {
+  const { thresholds, pointwise, plain, touch } = construction;
   const counted = stepPath(frame, thresholds, pointwise);
   return [
     svg("path", { class: "mfdp-false-area", d: `${counted}V${frame.height}H0Z` }),
@@ -47,18 +56,25 @@ function draw(frame: Axes, { thresholds, pointwise, plain, touch }: Construction
       ["mfdp-line", "the line: the envelope before it is improved"],
       ["mfdp-mirror", "pointwise bound: p-values within t of 1"],
     ]),
-    ...(touch ? markTouch(frame, touch.t, touch.count) : []),
+    ...(touch ? markTouch(frame, construction, touch) : []),
   ];
 }
 
-function markTouch({ x, y, width, height }: Axes, t: number, count: number): SVGElement[] {
-  const [cx, cy] = [x.position(t), y.position(count)];
-  // Both curves climb to the right, which leaves the upper left and the lower right free.
-  const text = (dx: number, dy: number, anchor: "start" | "end") =>
-    label(["sets the slope"], "mfdp-touch-text", cx + dx, cy + dy, anchor);
-  const fitsLeft = cx > Math.min(100, width / 2);
+function markTouch(
+  { x, y }: Axes,
+  { thresholds, plain }: Construction,
+  touch: Touch,
+): SVGElement[] {
+  const [cx, cy] = [x.position(touch.t), y.position(touch.count)];
+  // The label goes above the line, which climbs to the right; or else below it.
+  const end = Math.max(cx + 4, LABEL_WIDTH);
+  const under = plain[thresholds.findLastIndex((t) => x.position(t) <= end)] ?? 0;
+  const above = y.position(under) - 24;
+  const [top, from, to] =
+    above > LEGEND_HEIGHT ? [above, cy - 6, above + 4] : [cy + 42, cy + 6, cy + 30];
   return [
     svg("circle", { class: "mfdp-touch", cx, cy, r: 5.5 }),
-    fitsLeft ? text(-9, -8, "end") : text(9, height - cy > 22 ? 18 : -12, "start"),
+    svg("path", { class: "mfdp-axis", d: `M${cx},${from}V${to}` }),
+    label(["sets the slope"], "mfdp-touch-text", end, top, "end"),
   ];
 }

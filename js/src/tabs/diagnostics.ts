@@ -42,16 +42,29 @@ function build(context: TabContext): HTMLElement[] {
   return [charts, ...remarks];
 }
 
-function estimates({ pi0, pi0Threshold }: Histogram): (Node | string)[] {
-  // Up, since the first is a bound.
-  const share = (value: number) => format(".3~f")(Math.ceil(value * 1000 - 1e-9) / 1000);
-  return [
-    "The share of true nulls, π₀, is at most ",
-    html("strong", {}, share(pi0.median)),
-    " with 50% confidence, by the median-unbiased estimate. Storey's estimate is ",
-    html("strong", {}, share(pi0.storey)),
-    `. Both count the p-values above ${pi0Threshold}.`,
-  ];
+function estimates({ pi0, pi0Thresholds }: Histogram): HTMLElement[] {
+  const row = (name: string, shares: number[]) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, name),
+      ...shares.map((share) => html("td", {}, format(".3f")(share))),
+    );
+  const headings = ["π₀, the share of true nulls", ...pi0Thresholds.map((t) => `t = ${t}`)];
+  const table = html(
+    "table",
+    { "aria-label": "estimates of π₀" },
+    html(
+      "thead",
+      {},
+      html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text))),
+    ),
+    html("tbody", {}, row("median-unbiased", pi0.median), row("Storey's", pi0.storey)),
+  );
+  const note =
+    "With 50% confidence, π₀ is at most the first, for one tail width t fixed beforehand. " +
+    `The dotted line takes t = ${pi0Thresholds.at(-1)}.`;
+  return [html("div", { class: "mfdp-table" }, table), html("div", { class: "mfdp-note" }, note)];
 }
 
 function remark(kind: string, content: Node | string): HTMLElement {

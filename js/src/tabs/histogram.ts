@@ -10,8 +10,8 @@ import { legend, stepPath } from "./steps";
 
 export interface Histogram {
   counts: number[];
-  pi0: { median: number; storey: number };
-  pi0Threshold: number;
+  pi0: { median: number[]; storey: number[] };
+  pi0Thresholds: number[];
   nullsPerBin: number;
 }
 

@@ -64,7 +64,11 @@ function build({ scene, errands, live, signal }: TabContext): HTMLElement[] {
     html(
       "div",
       { class: "mfdp-setting-list" },
-      ...setting("Offset c", "A larger c suits large thresholds, a smaller one small.", fields.c),
+      ...setting(
+        "Offset c",
+        "Larger values favour larger thresholds. The default is 1/(2m).",
+        fields.c,
+      ),
       ...setting("Range T", "The thresholds that the bounds cover.", fields.s1, "to", fields.s2),
       ...(others.length
         ? setting("Others", "Set in the call.", html("code", {}, others.join(", ")))

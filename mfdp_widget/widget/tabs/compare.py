@@ -17,15 +17,13 @@ from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, needs_everythin
 if TYPE_CHECKING:
     from mfdp_widget.widget.model import ExplorerModel
 
-_AFTER_LOOKING = "these bounds hold for every γ and every selection, also if chosen after looking."
-_SIMES = "It assumes independent or positively dependent p-values."
+_AFTER_LOOKING = "confidence, the bounds hold for every γ and selection, even if chosen afterwards."
 _METHODS = {
-    "mFDP": f"With 50% confidence, {_AFTER_LOOKING} "
-    "It assumes that null p-values crowd no more near 0 than near 1.",
-    "BH": "The FDP is at most γ on average, but only if that level was fixed beforehand. "
-    f"It bounds no count, and says nothing of a selection. {_SIMES}",
-    "Simes, 50%": f"Closed testing. With 50% confidence, {_AFTER_LOOKING} {_SIMES}",
-    "Simes, 95%": f"Closed testing. With 95% confidence, {_AFTER_LOOKING} {_SIMES}",
+    "mFDP, 50%": f"This explorer. With 50% {_AFTER_LOOKING}",
+    "BH": "The FDP is at most γ on average, but that level must be fixed beforehand. "
+    "It bounds no count and no selection.",
+    "Simes, 50%": f"Closed testing. With 50% {_AFTER_LOOKING}",
+    "Simes, 95%": f"Closed testing. With 95% {_AFTER_LOOKING}",
 }
 _POINTS_PER_AXIS = 150
 

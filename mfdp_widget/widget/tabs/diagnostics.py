@@ -4,13 +4,15 @@ import numpy as np
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.curves import threshold_grid
+from mfdp_widget.analysis.display import show_number
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.estimates import PI0_ESTIMATORS
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, needs_everything
 
 _BINS_PER_HALF = 20
-_PI0_THRESHOLD = 0.5
+# The two estimates of π₀ agree at the last, which is the default.
+_PI0_THRESHOLDS = (0.1, 0.25, 0.5)
 _POINTS_PER_AXIS = 150
 
 
@@ -41,14 +43,14 @@ def _histogram(analysis: Analysis) -> Json:
     upper = inner_edges.searchsorted(p[p > 0.5], side="right")
     counts = np.bincount(lower, minlength=bins) + np.bincount(upper, minlength=bins)
     pi0 = {
-        name: min(float(estimate(p, _PI0_THRESHOLD)), 1.0)
+        name: [min(float(estimate(p, t)), 1.0) for t in _PI0_THRESHOLDS]
         for name, estimate in PI0_ESTIMATORS.items()
     }
     return {
         "counts": counts.tolist(),
         "pi0": pi0,
-        "pi0Threshold": _PI0_THRESHOLD,
-        "nullsPerBin": pi0["median"] * analysis.m / bins,
+        "pi0Thresholds": list(_PI0_THRESHOLDS),
+        "nullsPerBin": pi0["median"][-1] * analysis.m / bins,
     }
 
 
@@ -83,8 +85,8 @@ def _explain(analysis: Analysis) -> str:
             f"No p-value lies within {analysis.t_range[1]:g} of 1, so nothing holds the line up: "
             "it is 0, and every rejection passes for true."
         )
-    values = "the 1 p-value" if touch.mirrored == 1 else f"the {touch.mirrored:,} p-values"
-    where = f"within {touch.t:.3g} of 1" if touch.t else "equal to 1"
+    values = "the one p-value" if touch.mirrored == 1 else f"the {touch.mirrored:,} p-values"
+    where = f"within {show_number(float(f'{touch.t:.3g}'))} of 1" if touch.t else "equal to 1"
     covered = "their weights" if analysis._settings.weight is not None else "that count"
     return (
         "Null p-values are about as common near 1 as near 0, so the count within t of 1 bounds "
