@@ -24,9 +24,13 @@ class Picked(NamedTuple):
 class Chosen(list[Any]):
     """Distinct ids, with the `Selection` of all their rows; that is None if there are no ids."""
 
-    selected: Selection | None = None
-    # What made the selection, if a tab shows that: a named set, or the cut-offs.
-    origin: object = None
+    def __init__(
+        self, ids: Any = (), selected: Selection | None = None, origin: object = None
+    ) -> None:
+        super().__init__(dict.fromkeys(_plain(np.asarray(ids))))
+        self.selected = selected if self else None
+        # What made the selection, if a tab shows that: a named set, or the cut-offs.
+        self.origin = origin
 
 
 class SelectedIds(traitlets.TraitType[list[Any], Any]):
@@ -50,9 +54,7 @@ class SelectedIds(traitlets.TraitType[list[Any], Any]):
         """Raise `InputError` for an unknown id."""
         if not isinstance(value, Picked):
             return choose(obj.analysis, value)
-        chosen = choose(obj.analysis, value.mask)
-        chosen.origin = value.origin
-        return chosen
+        return _of_rows(obj.analysis, obj.analysis._select_held(value.mask), value.origin)
 
 
 def choose(analysis: Analysis, value: Any) -> Chosen:
@@ -67,11 +69,8 @@ def choose(analysis: Analysis, value: Any) -> Chosen:
     selected = analysis.select(value)
     given = as_ids(value).ravel()
     if given.size and isinstance(given[0], bool | np.bool_):
-        given = selected.ids
-        selected = _with_whole_ids(analysis, selected)
-    chosen = Chosen(dict.fromkeys(_plain(given)))
-    chosen.selected = selected if chosen else None
-    return chosen
+        return _of_rows(analysis, selected)
+    return Chosen(given, selected)
 
 
 def combine(
@@ -85,8 +84,12 @@ def combine(
     if current is None:
         return mask & (mode == "add")
     if mode == "add":
-        return current.mask | mask
-    return current.mask & ~_with_whole_ids(analysis, analysis.select(mask)).mask
+        return current._held | mask
+    return current._held & ~_with_whole_ids(analysis, analysis._select_held(mask))._held
+
+
+def _of_rows(analysis: Analysis, selected: Selection, origin: object = None) -> Chosen:
+    return Chosen(selected.ids, _with_whole_ids(analysis, selected), origin)
 
 
 def _with_whole_ids(analysis: Analysis, selected: Selection) -> Selection:

@@ -124,7 +124,7 @@ class ExplorerModel(anywidget.AnyWidget):
         self._analysis, self._presenter = analysis, presenter
         chosen = self._chosen
         if chosen.selected is not None:
-            chosen.selected = analysis.select(chosen.selected.mask)
+            chosen.selected = analysis._select_held(chosen.selected._held)
 
         s1, s2 = analysis.t_range
         # Observers run at the end, when the traits agree again.

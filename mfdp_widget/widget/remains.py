@@ -35,5 +35,5 @@ class Remains:
 def detached(selection: Selection) -> Selection:
     """Return a copy that has its mask and ids, and no longer holds the hypotheses."""
     kept = copy.copy(selection)
-    vars(kept).update(mask=selection.mask, ids=selection.ids, _hypotheses=None)
+    vars(kept).update(_held=selection._held, ids=selection.ids, _hypotheses=None)
     return kept

@@ -71,7 +71,7 @@ class CompareTab(Tab):
         selected = self._explorer._selected_if_any
         self._selected = None
         if selected and self._simes:
-            bounds = [each.select(selected.mask) if each else None for each in self._bounding()]
+            bounds = [each.select(selected._held) if each else None for each in self._bounding()]
             self._selected = [
                 {"size": each.size, "trueDiscoveries": each.true_discoveries} if each else None
                 for each in bounds

@@ -96,7 +96,7 @@ class HypothesesTab(Tab):
     def _matching(self) -> Counts:
         rows = self._searched()
         if self._scope == "rejected":
-            return rows[self._explorer.rejected.mask[rows]]
+            return rows[self._explorer.rejected._held[rows]]
         return rows[selected_mask(self._explorer)[rows]] if self._scope == "selected" else rows
 
     def _searched(self) -> Counts:

@@ -71,7 +71,7 @@ def as_labels(ids: NDArray[Any]) -> list[str]:
 def selected_mask(explorer: ExplorerModel) -> NDArray[np.bool_]:
     """Return the selected rows."""
     selected = explorer._selected_if_any
-    return selected.mask if selected else np.zeros(explorer.analysis._hypotheses.p.size, bool)
+    return selected._held if selected else np.zeros(explorer.analysis._hypotheses.p.size, bool)
 
 
 def _shorten(text: str) -> str:
