@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 _BLUE = "#0072b2"
 _VERMILLION = "#d55e00"
 _GREY = "#6b7280"
+CAVEAT_COLOUR = "#b34700"
 
 
 def plot_analysis(
@@ -42,14 +43,16 @@ def plot_analysis(
     thresholds: Iterable[float],
     axes: Iterable[Axes] | None,
     xscale: str,
+    state_caveat: bool = True,
 ) -> tuple[Axes, Axes]:
-    """Do the work of `Analysis.plot`."""
+    """Do the work of `Analysis.plot`. Only a caller that states the caveat may leave it out."""
     gamma = check_gamma(gamma)
     markers = check_threshold_list(thresholds, analysis.t_range)
     if xscale not in ("log", "linear"):
         raise InputError(f'xscale must be "log" or "linear", not {show(xscale)}.')
     rejected = analysis.reject(gamma)
-    pair = _new_axes(" ".join(Wording(analysis).sentence(rejected))) if axes is None else _two(axes)
+    headline, detail, caveat = Wording(analysis).sentence(rejected)
+    pair = _new_axes(f"{headline} {detail}") if axes is None else _two(axes)
 
     log = xscale == "log"
     left, right = log_edge(analysis) if log else analysis.t_range[0], analysis.t_range[1]
@@ -64,7 +67,7 @@ def plot_analysis(
         if cut is not None:
             ax.axvspan(left, cut, color=_BLUE, alpha=0.1, linewidth=0)
         for t in markers:
-            ax.axvline(max(t, left), color=_GREY, linestyle=(0, (4, 3)), linewidth=1)
+            ax.axvline(max(t, left), color=_GREY, linestyle=(0, (4, 3)), linewidth=0.7)
 
     envelope, adjusted = pair
     _draw_envelope(envelope, curves, largest_count(analysis), log=log)
@@ -75,6 +78,11 @@ def plot_analysis(
     if log and (note := edge_note(analysis)):
         envelope.plot(left, curves["size"][0], "<", color=_BLUE, markersize=6, clip_on=False)
         _label(envelope, f"◂ {note}", (0, 1), (4, -2), "top", xycoords="axes fraction", color=_GREY)
+    if caveat and state_caveat:
+        # On the axes, so that it is there in a figure of the user's own too.
+        style: dict[str, Any] = {"xycoords": envelope.xaxis.label, "ha": "center", "weight": "bold"}
+        text = textwrap.fill(caveat, 55)
+        _label(envelope, text, (0.5, 0), (0, -6), "top", color=CAVEAT_COLOUR, **style)
     return pair
 
 
@@ -108,9 +116,9 @@ def _draw_frame(ax: Axes, chart: str, xscale: str, limits: tuple[float, float]) 
 
 def _draw_envelope(ax: Axes, curves: dict[str, Floats], most: int, *, log: bool) -> None:
     t, size, false = curves["threshold"], curves["size"], curves["falsePositives"]
-    ax.step(t, size, where="post", color=_BLUE, linewidth=2.2, label=LABELS["rejected"])
+    ax.step(t, size, where="post", color=_BLUE, linewidth=1.8, label=LABELS["rejected"])
     false_label = f"{LABELS['falsePositives']}\n{LABELS['confidence']}"
-    ax.step(t, false, where="post", color=_VERMILLION, lw=1.4, dashes=(4, 1.5), label=false_label)
+    ax.step(t, false, where="post", color=_VERMILLION, lw=1.2, dashes=(4, 1.5), label=false_label)
     ax.fill_between(t, false, step="post", color=_VERMILLION, alpha=0.12, linewidth=0)
 
     if log:
@@ -126,7 +134,7 @@ def _draw_envelope(ax: Axes, curves: dict[str, Floats], most: int, *, log: bool)
     # The curves never fall, so above-left and below-right of a point are always clear of them.
     upper = _point_at(ax, t, size, 0.88)
     _label(ax, LABELS["rejected"], upper, (-4, 4), ha="right", color=_BLUE)
-    lower = _point_at(ax, t, false, 0.66)
+    lower = _point_at(ax, t, false, 0.58)
     if _axes_fraction(ax, lower)[1] > 0.15:
         _label(ax, false_label, lower, (5, -5), "top", color=_VERMILLION)
     else:
@@ -135,7 +143,7 @@ def _draw_envelope(ax: Axes, curves: dict[str, Floats], most: int, *, log: bool)
 
 def _draw_adjusted(ax: Axes, curves: dict[str, Floats], gamma: float) -> None:
     t, adjusted = curves["threshold"], np.minimum(curves["adjusted"], 1)
-    ax.step(t, adjusted, where="post", color=_BLUE, lw=2.2, label=LABELS["adjusted"])
+    ax.step(t, adjusted, where="post", color=_BLUE, lw=1.8, label=LABELS["adjusted"])
     ax.set_yscale("function", functions=(_signed_root, _signed_square))
     ax.set_ylim(0, 1.02)  # A curve at 1 stays clear of the top.
     ax.set_yticks(FDP_TICKS, [show_number(tick) for tick in FDP_TICKS])
@@ -183,7 +191,7 @@ def _label(
     va: str = "bottom",
     **style: Any,
 ) -> None:
-    halo = patheffects.withStroke(linewidth=2, foreground=ax.get_facecolor(), alpha=0.6)
+    halo = patheffects.withStroke(linewidth=2, foreground=ax.get_facecolor(), alpha=0.8)
     ax.annotate(
         text,
         point,
@@ -193,5 +201,6 @@ def _label(
         fontsize="small",
         path_effects=[halo],
         annotation_clip=False,
+        parse_math=False,
         **style,
     )

@@ -1,18 +1,22 @@
 """The explorer that users get, and the function that opens it."""
 
-from collections.abc import Iterable
-from importlib import resources
+import inspect
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.functions import analyze
 from mfdp_widget.errors import InputError
-from mfdp_widget.widget.model import ExplorerModel
+from mfdp_widget.export.files import PathLike
+from mfdp_widget.export.ids import id_texts
+from mfdp_widget.export.origin import as_written, trace
+from mfdp_widget.widget.exporting import Exporting, built
+from mfdp_widget.widget.recording import Recording
 
-_STATIC = resources.files(__package__) / "static"
+_OWN_OPTIONS = ("gamma", "thresholds", "selection", "sets", "record")
 
 
-class Explorer(ExplorerModel):
+class Explorer(Recording, Exporting):
     """The widget that `explore` returns.
 
     Attributes
@@ -29,8 +33,8 @@ class Explorer(ExplorerModel):
     """
 
     # Text, not paths: anywidget's file watcher would keep every instance alive.
-    _esm = (_STATIC / "explorer.js").read_text(encoding="utf-8")
-    _css = (_STATIC / "explorer.css").read_text(encoding="utf-8")
+    _esm = built("explorer.js")
+    _css = built("explorer.css")
 
 
 def explore(
@@ -40,13 +44,14 @@ def explore(
     thresholds: Iterable[float] | None = None,
     selection: Any = None,
     sets: Any = None,
+    record: PathLike | None = None,
     **options: Any,
 ) -> Explorer:
     """Open the explorer: drag γ and thresholds, and read bounds that hold with 50% confidence.
 
     Parameters
     ----------
-    data : array_like, pandas.DataFrame, Hypotheses or Analysis
+    data : array_like, data frame, path, Hypotheses or Analysis
         The raw p-values of all the tests, or something that holds them.
     gamma : float
         The target FDP to start from.
@@ -56,13 +61,21 @@ def explore(
         The ids that are selected at the start.
     sets : dict or path, optional
         Named sets of ids for the Sets tab: a dict of lists, or a GMT file.
+    record : path, optional
+        A JSON file that keeps the explorer's state. If it exists, its γ, thresholds and selection
+        replace those above, and another `c` or `t_range` than it began with counts as retuning.
     **options
-        Passed to `analyze`: `p`, `ids`, `effect`, `c`, `t_range` and `improved`.
+        Passed to `analyze`, such as `p`, `ids`, `effect`, `c` and `t_range`.
 
     Returns
     -------
     Explorer
         Display it in a notebook. ``explorer.rejected`` follows what is dragged.
+
+    Raises
+    ------
+    InputError
+        As for `analyze`; or if the record is damaged, of a newer format, or for other data.
 
     Examples
     --------
@@ -72,11 +85,36 @@ def explore(
     >>> explorer.rejected.size
     175
     """
-    if not isinstance(data, Analysis):
-        data = analyze(data, **options)
-    elif options:
+    own = dict(zip(_OWN_OPTIONS, (gamma, thresholds, selection, sets, record), strict=True))
+    # The frame stays out of the locals, where it would keep the data alive in a cycle.
+    written = as_written({"data": data, **options}, getattr(inspect.currentframe(), "f_back", None))
+    return open_explorer(data, own | options, written)
+
+
+def open_explorer(
+    data: Any,
+    options: Mapping[str, Any],
+    written: Mapping[str, str],
+    *,
+    selection_is_text: bool = False,
+) -> Explorer:
+    """Do the work of `explore`.
+
+    `written` is the source text of arguments, for "Copy as code". A selection typed as flags is
+    text, whatever the type of the ids.
+    """
+    own = {name: value for name, value in options.items() if name in _OWN_OPTIONS}
+    fitting = {name: value for name, value in options.items() if name not in own}
+    if isinstance(data, Analysis) and fitting:
         raise InputError(
-            f"An Analysis is already fitted, so {', '.join(options)} cannot be set. "
+            f"An Analysis is already fitted, so {', '.join(fitting)} cannot be set. "
             "Pass the data itself, or give the options to analyze()."
         )
-    return Explorer(data, gamma=gamma, thresholds=thresholds, selection=selection, sets=sets)
+    analysis = data if isinstance(data, Analysis) else analyze(data, **fitting)
+    if selection_is_text and "selection" in own:
+        ids = analysis._hypotheses.ids
+        by_text = dict(zip(id_texts(ids), ids, strict=True))
+        own["selection"] = [by_text.get(text, text) for text in own["selection"]]
+    explorer = Explorer(analysis, **own)
+    explorer._origin = trace({"data": data, **fitting}, written)
+    return explorer

@@ -1,0 +1,142 @@
+/** "Copy as code" and the Export menu. The kernel makes every export; this hands it over. */
+
+import type { AnyModel } from "@anywidget/types";
+import { html, setText } from "./dom";
+import { Menu } from "./menu";
+import { listen } from "./state";
+import type { Context } from "./view";
+
+const FILES = [
+  { label: "Table (CSV)", name: "mfdp-table", kind: "csv", type: "text/csv" },
+  { label: "Figure (PNG)", name: "mfdp-figure", kind: "png", type: "image/png" },
+  { label: "Figure (SVG)", name: "mfdp-figure", kind: "svg", type: "image/svg+xml" },
+  { label: "Figure (PDF)", name: "mfdp-figure", kind: "pdf", type: "application/pdf" },
+  { label: "Report in one file (HTML)", name: "mfdp-report", kind: "html", type: "text/html" },
+];
+const TEXTS = { code: "Python code", methods: "Methods paragraph" };
+const NO_KERNEL = "Exports need a running notebook.";
+/** Long enough for any browser to have begun the download. */
+const URL_LIFETIME_MS = 60_000;
+
+export function exportMenu(context: Context): HTMLElement {
+  const { live, signal } = context;
+  const note = html("span", { class: "mfdp-export-note", "aria-live": "polite" });
+  const sheet = new TextSheet(signal);
+
+  const attempt = (work: () => Promise<string>) => async () => {
+    setText(note, "Waiting for the kernel…");
+    setText(note, await work().catch((error: Error) => error.message));
+  };
+  const copying = (kind: keyof typeof TEXTS, opener: () => HTMLElement) =>
+    attempt(async () => {
+      const text = new TextDecoder().decode(await fetchExport(context, kind));
+      const copied = await copy(text);
+      sheet.show(kind, text, copied, opener());
+      return "";
+    });
+  const saving = ({ name, kind, type }: (typeof FILES)[number]) =>
+    attempt(async () => {
+      download(new Blob([await fetchExport(context, kind)], { type }), `${name}.${kind}`);
+      return `Sent ${name}.${kind} to your downloads.`;
+    });
+
+  const code = html("button", { type: "button", class: "mfdp-button" }, "Copy as code");
+  code.addEventListener(
+    "click",
+    copying("code", () => code),
+    { signal },
+  );
+  const files = FILES.map((file): [string, () => void] => [file.label, saving(file)]);
+  const methods = copying("methods", () => menu.button);
+  const menu: Menu = new Menu("Export", [[TEXTS.methods, methods], ...files], signal);
+  if (!live) {
+    code.disabled = menu.button.disabled = true;
+    setText(note, NO_KERNEL);
+  }
+
+  return html(
+    "div",
+    { class: "mfdp-export" },
+    html("div", { class: "mfdp-export-bar" }, note, code, menu.button, menu.list, sheet.element),
+    recordWarning(context),
+  );
+}
+
+async function fetchExport({ channel, store }: Context, kind: string) {
+  const { gamma, thresholds } = store.snapshot;
+  const { buffers } = await channel.request("export", { kind, gamma, thresholds });
+  const view = buffers[0] ?? new DataView(new ArrayBuffer(0));
+  return new Uint8Array(view.buffer as ArrayBuffer, view.byteOffset, view.byteLength);
+}
+
+/** A browser may refuse: on plain HTTP, in a frame, or when the click was too long ago. */
+async function copy(text: string): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function download(content: Blob, name: string): void {
+  const href = URL.createObjectURL(content);
+  html("a", { href, download: name }).click();
+  window.setTimeout(() => URL.revokeObjectURL(href), URL_LIFETIME_MS);
+}
+
+function recordWarning({ model, signal }: Context): HTMLElement {
+  const warning = html("div", { class: "mfdp-warning mfdp-record-warning", role: "alert" });
+  const update = () => {
+    const problem = (model as unknown as AnyModel).get("_record_problem") ?? "";
+    warning.hidden = !problem;
+    setText(warning, problem);
+  };
+  listen(model, "change:_record_problem", update, signal);
+  update();
+  return warning;
+}
+
+/** Shows what was copied. If the browser refused, the text is selected, to be copied by hand. */
+class TextSheet {
+  private opener: HTMLElement | undefined;
+  private readonly heading = html("strong");
+  private readonly text = html("textarea", { readonly: "", rows: 12, spellcheck: "false" });
+  readonly element: HTMLElement;
+
+  constructor(signal: AbortSignal) {
+    const button = html("button", { type: "button", class: "mfdp-button" }, "Close");
+    this.element = html(
+      "div",
+      { class: "mfdp-popup mfdp-sheet", role: "dialog", tabindex: -1, hidden: "" },
+      html("div", {}, this.heading, button),
+      this.text,
+    );
+    const close = () => {
+      this.opener?.focus();
+      this.element.hidden = true;
+    };
+    button.addEventListener("click", close, { signal });
+    this.element.addEventListener("keydown", ({ key }) => key === "Escape" && close(), { signal });
+    // It must not stay open over markers that move on.
+    const left = ({ relatedTarget }: FocusEvent) => {
+      if (!this.element.contains(relatedTarget as Node | null)) this.element.hidden = true;
+    };
+    this.element.addEventListener("focusout", left, { signal });
+    button.addEventListener("mousedown", (event) => event.preventDefault(), { signal });
+  }
+
+  show(kind: keyof typeof TEXTS, text: string, copied: boolean, opener: HTMLElement): void {
+    this.opener = opener;
+    const heading = `${TEXTS[kind]}: ${copied ? "copied" : "press Ctrl+C or ⌘C to copy"}`;
+    setText(this.heading, heading);
+    this.element.setAttribute("aria-label", heading);
+    this.element.dataset.kind = kind;
+    this.text.setAttribute("aria-label", TEXTS[kind]);
+    this.text.value = text;
+    this.element.hidden = false;
+    this.text.focus();
+    this.text.setSelectionRange(0, copied ? 0 : text.length);
+    this.text.scrollTop = 0;
+  }
+}

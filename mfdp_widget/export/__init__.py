@@ -1,0 +1,1 @@
+"""What leaves the notebook: tables, figures, words, code, reports and records."""

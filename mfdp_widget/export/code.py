@@ -1,0 +1,132 @@
+"""Plain Python, with no widget, that yields the statements on screen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mfdp_widget.export.findings import Findings, is_partial
+from mfdp_widget.export.ids import plain_ids
+from mfdp_widget.export.origin import Origin, free_names, literal
+
+if TYPE_CHECKING:
+    from mfdp_widget.analysis.analysis import Analysis
+    from mfdp_widget.analysis.selection import Selection
+
+_WIDTH = 88
+_MOST_ROWS_WRITTEN_OUT = 1000
+_READING_OPTIONS = ("p", "ids", "effect", "scale", "sheet")
+
+
+def code_text(findings: Findings, origin: Origin) -> str:
+    """Return a script. Ids, paths and column names go into it only as literals."""
+    script = _Script(findings.analysis, origin)
+    script.lines += ["", f"rejected = analysis.reject({findings.gamma!r})"]
+    printed = [(f"gamma = {findings.gamma!r}:", "rejected")]
+    printed += [(f"p <= {t!r}:", f"analysis.at({t!r})") for t in findings.thresholds]
+    if findings.selected is not None:
+        script.select(findings.selected)
+        printed.append(("selection:", "selected"))
+
+    script.lines += ["", *(f"print({literal(label)}, {value})" for label, value in printed)]
+    if findings.caveat:
+        # A fresh fit cannot know that its settings were chosen after looking.
+        script.lines.append(f"print({literal(findings.caveat)})")
+    return script.text()
+
+
+class _Script:
+    """Lines of code that begin by fitting `analysis`."""
+
+    def __init__(self, analysis: Analysis, origin: Origin) -> None:
+        self._analysis = analysis
+        self._origin = origin
+        self._imports = ["import mfdp_widget as mfdp"]
+        self._needed: set[str] = set()
+        self._to_set: list[str] = []
+        self._has_ids = True
+        self.lines: list[str] = []
+
+        data = origin.data()
+        if data is not None and origin.fitted == analysis._settings:
+            self.lines.append(f"analysis = {self._users(data)}")
+            return
+        known = data is not None and origin.fitted is None
+        arguments = [self._users(data), *self._reading()] if data and known else self._unnamed()
+        arguments += [self._setting(*item) for item in analysis._settings.arguments().items()]
+        line = f"analysis = mfdp.analyze({', '.join(arguments)})"
+        if len(line) > _WIDTH:
+            line = "\n".join(["analysis = mfdp.analyze(", *(f"    {a}," for a in arguments), ")"])
+        self.lines.append(line)
+
+    def select(self, selected: Selection) -> None:
+        """Add ``selected``: by its ids if they can be written, and else by its rows."""
+        ids = plain_ids(selected.ids) if self._has_ids else None
+        if ids is not None:
+            self.lines += [_assign("chosen", ids), "selected = analysis.select(chosen)"]
+            return
+        self._imports.insert(0, "import numpy as np")
+        mask = f"np.isin(np.arange({selected._held.size}), chosen_rows)"
+        rows = _assign("chosen_rows", np.flatnonzero(selected._held).tolist())
+        self.lines += [rows, f"selected = analysis.select({mask})"]
+
+    def text(self) -> str:
+        """Return the whole script, headed by what it takes from its surroundings."""
+        notes = list(self._to_set)
+        if needed := sorted(self._needed - {"mfdp"}):
+            notes.append(f"# This uses your own {', '.join(needed)}.")
+        return "\n".join([*self._imports, "", *notes, *self.lines, ""])
+
+    def _users(self, expression: str) -> str:
+        self._needed |= free_names(expression)
+        return expression
+
+    def _reading(self) -> list[str]:
+        given = self._origin.expressions
+        if "ids" in given and given["ids"] is None:
+            self._has_ids = False
+        written = {name: given.get(name) for name in _READING_OPTIONS}
+        return [f"{name}={self._users(text)}" for name, text in written.items() if text]
+
+    def _unnamed(self) -> list[str]:
+        """Return the arguments for data that no expression gives: in full, if they are few."""
+        rows = self._analysis._hypotheses
+        if (source := rows._source) is not None:
+            options = source.options.items()
+            return [literal(source.path), *(f"{name}={literal(value)}" for name, value in options)]
+        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or is_partial(self._analysis):
+            m = self._analysis.m
+            self._to_set.append(f"# First set `data` to the data of the explorer: {m:,} p-values.")
+            self._has_ids = self._origin.fitted is None
+            return ["data", *self._reading()]
+        self.lines.append(_assign("p_values", [None if math.isnan(p) else p for p in rows.p]))
+        if rows._ids is None:
+            return ["p_values"]
+        if plain_ids(rows.ids) is None:
+            self._has_ids = False
+            return ["p_values"]
+        self.lines.append(_assign("all_ids", rows.ids))
+        return ["p_values", "ids=all_ids"]
+
+    def _setting(self, name: str, value: Any) -> str:
+        if not callable(value):
+            return f"{name}={literal(value)}"
+        if expression := self._origin.expressions.get(name):
+            return f"{name}={self._users(expression)}"
+        self._to_set.append(f"# First set `{name}` to the function that the analysis was given.")
+        return f"{name}={name}"
+
+
+def _assign(name: str, values: Iterable[Any]) -> str:
+    """Fill lines with whole literals: a break inside one would change it."""
+    lines = [""]
+    for item in map(literal, values):
+        if lines[-1] and len(lines[-1]) + len(item) > _WIDTH - 5:
+            lines.append("")
+        lines[-1] += f"{item}, "
+    if len(lines) == 1:
+        return f"{name} = [{lines[0].removesuffix(', ')}]"
+    return "\n".join([f"{name} = [", *(f"    {line.removesuffix(' ')}" for line in lines), "]"])

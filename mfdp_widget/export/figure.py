@@ -1,0 +1,107 @@
+"""The figure for a paper: the sentence, the two charts and the table of statements."""
+
+import io
+import textwrap
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
+
+from mfdp_widget.analysis.plot import CAVEAT_COLOUR, plot_analysis
+from mfdp_widget.analysis.wording import Wording
+from mfdp_widget.export.findings import Findings, show_fdp
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.linewidth": 0.6,
+    "xtick.labelsize": "small",
+    "ytick.labelsize": "small",
+    "pdf.fonttype": 42,  # Journals refuse matplotlib's default Type 3 fonts.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mfdp-widget",
+}
+# Without a date, the same findings give the same file.
+_METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_HEADINGS = ("set", "size", "false, at most", "true, at least", "FDP, at most")
+
+# In inches, from the top left. The width is that of a journal's two columns. The layout is fixed,
+# since a layout engine would double the time that each display of the explorer takes.
+_WIDTH = 7.2
+_MARGIN = 0.1
+_LINE = 0.17
+_ABOVE_CHARTS, _CHART_HEIGHT, _BELOW_CHARTS = 0.5, 2.3, 0.55
+_CHART_LEFTS, _CHART_WIDTH = (0.8, 4.25), 2.75
+_COLUMN_ENDS = (2.9, 4.3, 5.7, _WIDTH - _MARGIN)
+_LETTERS_PER_LINE = 105
+
+
+def render(findings: Findings, kind: str, *, xscale: str = "log", dpi: float = 300) -> bytes:
+    """Return the content of a "png", "svg" or "pdf" file."""
+    content = io.BytesIO()
+    # The user's style stays out: a dark theme or LaTeX would spoil the file.
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = _draw(findings, xscale)
+        figure.savefig(content, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
+    return content.getvalue()
+
+
+def _draw(findings: Findings, xscale: str) -> Figure:
+    """Return a figure that pyplot does not know of, so that a notebook never shows it unasked."""
+    headline, detail, caveat = Wording(findings.analysis).sentence(findings.rejected)
+    title = textwrap.wrap(f"{headline} {detail}", _LETTERS_PER_LINE)
+    warning = textwrap.wrap(caveat, _LETTERS_PER_LINE - 10)
+    rows = _table(findings)
+
+    charts_end = _MARGIN + _LINE * len(title + warning) + _ABOVE_CHARTS + _CHART_HEIGHT
+    height = charts_end + _BELOW_CHARTS + _LINE * (len(rows) + 1.2) + _MARGIN
+    figure = Figure(figsize=(_WIDTH, height))
+    page = Affine2D().scale(1, -1).translate(0, height) + figure.dpi_scale_trans
+
+    def write(x: float, top: float, text: str, **style: Any) -> None:
+        figure.text(x, top + 0.72 * _LINE, text, transform=page, parse_math=False, **style)
+
+    for line, text in enumerate(title + warning):
+        alarm = {} if line < len(title) else {"color": CAVEAT_COLOUR, "weight": "bold"}
+        write(_MARGIN, _MARGIN + line * _LINE, text, **alarm)
+
+    size = (_CHART_WIDTH / _WIDTH, _CHART_HEIGHT / height)
+    plot_analysis(
+        findings.analysis,
+        findings.gamma,
+        thresholds=findings.thresholds,
+        axes=[figure.add_axes((x / _WIDTH, 1 - charts_end / height, *size)) for x in _CHART_LEFTS],
+        xscale=xscale,
+        state_caveat=False,
+    )
+
+    top = charts_end + _BELOW_CHARTS
+    for line, (name, *cells) in enumerate(rows):
+        style = {"size": "small", "weight": "normal" if line else "bold"}
+        write(_MARGIN, top + line * _LINE, name, **style)
+        for end, cell in zip(_COLUMN_ENDS, cells, strict=True):
+            write(end, top + line * _LINE, cell, ha="right", **style)
+    for y in (top + _LINE, top + len(rows) * _LINE):
+        ends = (_MARGIN, _WIDTH - _MARGIN)
+        figure.add_artist(Line2D(ends, (y, y), transform=page, color="black", linewidth=0.5))
+    write(_MARGIN, top + (len(rows) + 0.2) * _LINE, _caption(caveat), size="small")
+    return figure
+
+
+def _table(findings: Findings) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [_HEADINGS]
+    for name, selection in findings.statements():
+        counts = (selection.size, selection.false_positives, selection.true_discoveries)
+        rows.append((name, *(f"{count:,}" for count in counts), show_fdp(selection.fdp)))
+    return rows
+
+
+def _caption(caveat: str) -> str:
+    promise = (
+        "These statements would hold together with 50% confidence, but see the warning above."
+        if caveat
+        else "These statements hold together, with 50% confidence."
+    )
+    return f"{promise} FDP: false discovery proportion."

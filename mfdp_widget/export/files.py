@@ -1,0 +1,54 @@
+"""Write a file so that a reader finds the old content or the new, and never a part."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from errno import EACCES
+from pathlib import Path
+
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.numbers import show
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: object, name: str = "path") -> Path:
+    """Return the absolute path, so that a later change of directory does not move it."""
+    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise InputError(f"{name} must be the path of a file, not {show(path)}.")
+    return Path(text).expanduser().absolute()
+
+
+def encode(text: str) -> bytes:
+    """Return UTF-8. Half a surrogate pair, which it cannot hold, is spelled out."""
+    return text.encode("utf-8", "backslashreplace")
+
+
+def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
+    """Replace the file in one step. It keeps its permissions, and a link to it stays a link."""
+    if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+        with path.open("wb") as stream:
+            stream.writelines(chunks)
+        return
+
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".mfdp-{secrets.token_hex(8)}.tmp")
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(EACCES, os.strerror(EACCES))
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from None  # Not the draft's name.
+    finally:
+        if draft.exists():
+            draft.unlink()

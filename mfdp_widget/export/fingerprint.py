@@ -1,0 +1,65 @@
+"""Tell whether two runs have the same data, on any platform and from any container."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.export.findings import is_partial
+from mfdp_widget.export.ids import id_texts
+
+if TYPE_CHECKING:
+    from mfdp_widget.analysis.analysis import Analysis
+
+# Of float64's 53 significant bits, 24 stay: about seven digits. Parsers and maths libraries
+# disagree in the last few, and a file that was saved again may hold only fifteen.
+_DROPPED_BITS = 29
+_ROWS_AT_ONCE = 1 << 18
+
+
+def fingerprint(analysis: Analysis) -> dict[str, Any]:
+    """Return the ``data`` of a record. Effects are left out, since no result depends on them."""
+    rows = analysis._hypotheses
+    p, ids = hashlib.sha256(), hashlib.sha256()
+    for start in range(0, rows.p.size, _ROWS_AT_ONCE):
+        block = slice(start, start + _ROWS_AT_ONCE)
+        p.update(rounded_bytes(rows.p[block]))
+        texts = "".join(f"{len(text)}:{text}," for text in id_texts(rows.ids[block]))
+        ids.update(texts.encode("utf-8", "surrogatepass"))
+    found = {
+        "m": analysis.m,
+        "rows": rows.p.size,
+        "p_sha256": p.hexdigest(),
+        "ids_sha256": ids.hexdigest(),
+    }
+    return {**found, "rows_up_to": analysis.t_range[1]} if is_partial(analysis) else found
+
+
+def rounded_bytes(values: Floats) -> bytes:
+    """Return each value's leading bits as a little-endian word; all ones for NaN, and -0 as 0."""
+    bits = (values + 0.0).view(np.uint64)
+    rounded = (bits + np.uint64(1 << (_DROPPED_BITS - 1))) >> np.uint64(_DROPPED_BITS)
+    rounded[np.isnan(values)] = np.iinfo(np.uint64).max
+    return rounded.astype("<u8").tobytes()
+
+
+def difference(recorded: dict[str, Any], found: dict[str, Any]) -> str:
+    """Say how the data differ from those of a record, or nothing if they do not."""
+    if recorded["m"] != found["m"]:
+        return f"it has {recorded['m']:,} p-values, and these data have {found['m']:,}"
+    if recorded.get("rows_up_to") != found.get("rows_up_to"):
+        return f"it knows {_rows_known(recorded)}, and this analysis holds {_rows_known(found)}"
+    if recorded["rows"] != found["rows"]:
+        return f"it has {recorded['rows']:,} rows, and these data have {found['rows']:,}"
+    if recorded["p_sha256"] != found["p_sha256"]:
+        return "there are as many p-values, but their values or their order differ"
+    if recorded["ids_sha256"] != found["ids_sha256"]:
+        return "the p-values are the same, but the ids differ"
+    return ""
+
+
+def _rows_known(data: dict[str, Any]) -> str:
+    return f"the rows with p ≤ {data['rows_up_to']}" if "rows_up_to" in data else "all the rows"

@@ -1,0 +1,187 @@
+"""Keep an explorer's state in a file, and take it up again on the next run."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from mfdp_widget.engine.arrays import Mask
+from mfdp_widget.engine.weights import Curve
+from mfdp_widget.errors import InputError
+from mfdp_widget.export import record_format
+from mfdp_widget.export.files import PathLike, as_path, write_atomically
+from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.fingerprint import difference, fingerprint, rounded_bytes
+from mfdp_widget.export.record_format import DamagedRecordError, Json
+
+if TYPE_CHECKING:
+    from mfdp_widget.analysis.analysis import Analysis
+
+# Running a cell again leaves the old explorer alive. Only the newest may write.
+_KEEPERS: WeakValueDictionary[str, Record] = WeakValueDictionary()
+_PROBES = np.union1d(np.linspace(0, 1, 65), 2.0 ** -np.arange(7, 40))
+
+
+class Record:
+    """One explorer's hold on a record file. Opening it reads and checks, and writes nothing.
+
+    Attributes
+    ----------
+    analysis : Analysis
+        The analysis to show: the one given, or else that one retuned as the record says.
+    choices : dict
+        The explorer's `gamma`, `thresholds` and `selection`; empty if the record is new.
+    """
+
+    def __init__(self, path: PathLike, analysis: Analysis) -> None:
+        self._path = as_path(path, "record")
+        self._key = os.path.realpath(self._path)
+        self.name = os.fspath(path)
+        self.analysis = analysis
+        self.choices: dict[str, Any] = {}
+        self._selection: tuple[Mask | None, Any] = (None, [])
+
+        called = _describe(analysis)
+        data = fingerprint(analysis)
+        self._saved: Json = {
+            "format": record_format.NAME,
+            "version": record_format.VERSION,
+            **dict.fromkeys(("gamma", "thresholds", "tuned", "settings")),
+            "began_with": called,
+            "last_called_with": called,
+            "data": data,
+        }
+        try:
+            self._content = self._read()
+            if self._content is not None:
+                self._resume(record_format.loads(self._content, repr(self.name)), data, called)
+        except OSError as error:
+            raise InputError(f"The record {self.name!r} cannot be read: {_why(error)}.") from None
+        except DamagedRecordError as damage:
+            raise InputError(
+                f"The record {self.name!r} is damaged, or is no record: {damage}. The file was "
+                "left as it is. Restore it, delete it, or give another path."
+            ) from None
+        self._called = called
+        self._settings = (self.analysis, _describe(self.analysis))
+
+    def keep(self) -> None:
+        """Take the file over from any earlier explorer."""
+        _KEEPERS[self._key] = self
+
+    def save(self, findings: Findings) -> str:
+        """Write the state if it has changed. Return what went wrong, or nothing."""
+        record = self._saved | self._state(findings)
+        if record == self._saved:
+            return ""
+        if _KEEPERS.get(self._key, self) is not self:
+            return f"A newer explorer keeps the record {self.name!r}: changes here are not saved."
+        content = record_format.dumps(record)
+        try:
+            if self._read() not in (None, self._content, content):
+                return (
+                    f"Something else has changed the record {self.name!r}, so changes here are "
+                    "not saved. Run the cell again to load it."
+                )
+            write_atomically(self._path, [content])
+        except OSError as error:
+            return (
+                f"The record {self.name!r} could not be saved: {_why(error)}. The explorer still "
+                "has its state, and tries again at the next change and on close()."
+            )
+        self._saved, self._content = record, content
+        return ""
+
+    def _read(self) -> bytes | None:
+        try:
+            return self._path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def _resume(self, record: Json, data: Json, called: Json) -> None:
+        if differs := difference(record["data"], data):
+            raise InputError(
+                f"The record {self.name!r} belongs to other data: {differs}. The file was left "
+                "as it is. Give another path, or delete it to start afresh."
+            )
+        m, kept = self.analysis.m, record["settings"]
+        s1, s2 = kept["t_range"]
+        if not all(s1 <= t <= s2 for t in record["thresholds"]):
+            raise DamagedRecordError('a threshold is outside its "t_range"')
+
+        began = _fixed(record["began_with"], m)
+        if _fixed(called, m) != _fixed(record["last_called_with"], m):
+            self.analysis = self.analysis._retuned()  # The call is the latest word.
+        elif record["tuned"] or _fixed(kept, m) != began or _fixed(called, m) != began:
+            self.analysis = self.analysis._retuned(c=kept["c"], t_range=(s1, s2))
+
+        s1, s2 = self.analysis.t_range
+        ids = self.analysis._hypotheses.ids
+        mask = record_format.decode_selection(record["selection"], ids)
+        self.choices = {
+            "gamma": record["gamma"],
+            "thresholds": [min(max(t, s1), s2) for t in record["thresholds"]],
+            "selection": ids[mask] if mask.any() else None,
+        }
+        self._saved, self._selection = record, (mask, record["selection"])
+
+    def _state(self, findings: Findings) -> Json:
+        """Return the fields that can change. A marker's move costs nothing that grows with m."""
+        analysis = findings.analysis
+        if self._settings[0] is not analysis:
+            self._settings = (analysis, _describe(analysis))
+        return {
+            "gamma": findings.gamma,
+            "thresholds": list(findings.thresholds),
+            "tuned": analysis._tuned,
+            "settings": self._settings[1],
+            "last_called_with": self._called,
+            "selection": self._encoded_selection(findings),
+        }
+
+    def _encoded_selection(self, findings: Findings) -> Any:
+        if findings.selected is None:
+            return []
+        mask, (known, encoded) = findings.selected._held, self._selection
+        if known is not mask:
+            if known is None or not np.array_equal(known, mask):
+                encoded = record_format.encode_selection(findings.analysis._hypotheses.ids, mask)
+            self._selection = (mask, encoded)
+        return encoded
+
+
+def _describe(analysis: Analysis) -> Json:
+    settings = analysis._settings
+    s1, s2 = settings.t_range
+    shape, weight = settings.family.shape, settings.family.weight
+    is_named = isinstance(settings.weight, str)
+    return {
+        "c": settings.c,
+        "t_range": [s1, s2],
+        "improved": settings.improved,
+        "permutations": settings.permutations,
+        "shape": shape and _describe_function(shape, s1, s2),
+        "weight": settings.weight
+        if is_named
+        else weight and _describe_function(weight.psi, 0, 0.5),
+    }
+
+
+def _describe_function(function: Curve, low: float, high: float) -> Json:
+    """Know a function by its values. A record holds no code, so the call must bring it."""
+    values = function(np.clip(low + (high - low) * _PROBES, low, high))
+    return {"values_sha256": hashlib.sha256(rounded_bytes(values)).hexdigest()}
+
+
+def _fixed(settings: Json, m: int) -> list[Any]:
+    """Return what must be fixed beforehand. Both envelopes hold together, so not `improved`."""
+    c = None if settings["c"] == 1 / (2 * m) else settings["c"]
+    return [c, *(settings[name] for name in ("t_range", "permutations", "shape", "weight"))]
+
+
+def _why(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()

@@ -1,0 +1,147 @@
+"""What a record holds, and its text. docs/reproducibility.md describes the format.
+
+Every later release must read format 1 as this module does. A change of meaning needs a new number.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfdp_widget.engine.arrays import Mask
+from mfdp_widget.errors import InputError
+from mfdp_widget.export.files import encode
+from mfdp_widget.export.ids import id_text, id_texts, plain_ids
+from mfdp_widget.inputs.numbers import show
+
+Json = dict[str, Any]
+
+NAME = "mfdp-widget record"
+VERSION = 1
+
+_MOST_IDS = 10_000
+_RUNS = re.compile(r"\d{1,18}(-\d{1,18})?")
+
+
+class DamagedRecordError(Exception):
+    """The content is no valid record. The message says what is wrong with it."""
+
+
+def dumps(record: Json) -> bytes:
+    """Return the file's content: one value a line, so that a change makes a small diff."""
+    return encode(json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def loads(content: bytes, name: str) -> Json:
+    """Return a record whose every field is there, and of the right kind."""
+    if not content.strip():
+        raise DamagedRecordError("the file is empty")
+    try:
+        record = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise DamagedRecordError(f"it is not valid JSON ({error})") from None
+    if not isinstance(record, dict) or record.get("format") != NAME:
+        raise DamagedRecordError(f'it does not say "format": "{NAME}"')
+    version = record.get("version")
+    if _is_count(version) and record["version"] > VERSION:
+        raise InputError(
+            f"The record {name} has a newer format, {version}, than this mfdp-widget reads "
+            f"({VERSION}). Upgrade the package. The file was left as it is."
+        )
+    _check(record, _FIELDS, "")
+    return record
+
+
+def encode_selection(ids: NDArray[Any], mask: Mask) -> list[str | int] | Json:
+    """Return the ids where they are few and tell the rows exactly; otherwise runs of rows."""
+    if np.count_nonzero(mask) <= _MOST_IDS:
+        listed = plain_ids(ids[mask])
+        if listed is not None and np.array_equal(decode_selection(listed, ids), mask):
+            return listed
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    runs = (
+        f"{start}-{end - 1}" if end - start > 1 else f"{start}" for start, end in edges.tolist()
+    )
+    return {"rows": " ".join(runs)}
+
+
+def decode_selection(selection: list[str | int] | Json, ids: NDArray[Any]) -> Mask:
+    """Return True for each selected row."""
+    mask = np.zeros(ids.size, dtype=bool)
+    if isinstance(selection, dict):
+        for run in selection["rows"].split():
+            start, _, end = run.partition("-")
+            if not _RUNS.fullmatch(run) or not int(start) <= int(end or start) < ids.size:
+                raise DamagedRecordError(f"its selection has {show(run)}, which is no row")
+            mask[int(start) : int(end or start) + 1] = True
+    elif selection:
+        wanted, texts = set(map(id_text, selection)), id_texts(ids)
+        mask[:] = [text in wanted for text in texts]
+        if unknown := wanted.difference(texts):
+            raise DamagedRecordError(f"its selection has the unknown id {show(min(unknown))}")
+    return mask
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and value >= 0
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and 0 <= value <= float(np.finfo(np.float64).max)
+
+
+def _is_share(value: Any) -> bool:
+    return _is_number(value) and value <= 1
+
+
+def _are_shares(value: Any) -> bool:
+    return isinstance(value, list) and all(map(_is_share, value))
+
+
+def _is_digest(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"[0-9a-f]{64}", value))
+
+
+def _is_function(value: Any) -> bool:
+    return isinstance(value, dict) and _is_digest(value.get("values_sha256"))
+
+
+def _is_selection(value: Any) -> bool:
+    if isinstance(value, dict):
+        return isinstance(value.get("rows"), str)
+    return isinstance(value, list) and all(type(each) in (str, int) for each in value)
+
+
+_SETTINGS: dict[str, Callable[[Any], bool]] = {
+    "c": lambda c: c is None or _is_number(c),
+    "t_range": lambda ends: _are_shares(ends) and len(ends) == 2 and ends[0] < ends[1],
+    "improved": lambda improved: isinstance(improved, bool),
+    "permutations": lambda count: count is None or _is_count(count),
+    "shape": lambda shape: shape is None or _is_function(shape),
+    "weight": lambda weight: weight is None or isinstance(weight, str) or _is_function(weight),
+}
+_FIELDS: Json = {
+    "version": lambda version: _is_count(version) and version == VERSION,
+    "data": {"m": _is_count, "rows": _is_count, "p_sha256": _is_digest, "ids_sha256": _is_digest},
+    "gamma": _is_share,
+    "thresholds": _are_shares,
+    "selection": _is_selection,
+    "tuned": lambda tuned: isinstance(tuned, bool),
+    "settings": _SETTINGS,
+    "began_with": _SETTINGS,
+    "last_called_with": _SETTINGS,
+}
+
+
+def _check(found: Json, fields: Json, prefix: str) -> None:
+    for key, expected in fields.items():
+        if key not in found:
+            raise DamagedRecordError(f'"{prefix}{key}" is missing')
+        value, nested = found[key], isinstance(expected, dict)
+        if not (isinstance(value, dict) if nested else expected(value)):
+            raise DamagedRecordError(f'"{prefix}{key}" cannot be {show(value)}')
+        if nested:
+            _check(value, expected, f"{prefix}{key}.")

@@ -1,0 +1,75 @@
+"""One HTML page that holds an explorer's state and script, and asks nothing of the network."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+from typing import Any
+
+from mfdp_widget.analysis.display import show_number
+from mfdp_widget.analysis.wording import Wording
+from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.methods import methods_text
+
+_PAGE = """\
+<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>
+<main class="mfdp-report">
+<h1>{title}</h1>
+<noscript><p>{sentence}</p><p>The charts need JavaScript.</p></noscript>
+<div id="mfdp-view"></div>
+<section>
+<h2>Methods, as saved at γ = {gamma}</h2>
+{methods}
+</section>
+</main>
+<script type="application/json" id="mfdp-state">{state}</script>
+<script type="module">{script}</script>
+</body>
+</html>
+"""
+
+
+def report_page(
+    findings: Findings, state: dict[str, Any], *, title: str, script: str, style: str
+) -> str:
+    """Return the page. `state` holds the widget's traits; `js/src/report.ts` reads them back."""
+    # Either of these would change where the browser takes the script to end.
+    script = re.sub(r"<(?=/script|!--)", r"\\x3c", script, flags=re.IGNORECASE)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = (
+        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    sentence = " ".join(Wording(findings.analysis).sentence(findings.rejected)).strip()
+    paragraphs = methods_text(findings).split("\n\n")
+    return _PAGE.format(
+        policy=policy,
+        title=html.escape(title),
+        style=style,
+        sentence=html.escape(sentence),
+        gamma=show_number(findings.gamma),
+        methods="\n".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs),
+        state=_embedded(state),
+        script=script,
+    )
+
+
+def _embedded(state: dict[str, Any]) -> str:
+    """Return JSON with no ``<`` in it, so that no text of the user's can end its element."""
+
+    def as_base64(buffer: Any) -> dict[str, str]:
+        return {"$base64": base64.b64encode(buffer).decode()}
+
+    text = json.dumps(state, default=as_base64, allow_nan=False, separators=(",", ":"))
+    return text.replace("<", "\\u003c")

@@ -1,0 +1,94 @@
+"""The one-file report, opened from disk with no kernel."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import mfdp_widget as mfdp
+from tests.browser.explorer_page import ExplorerPage
+
+AXE = Path(__file__).parents[2] / "js" / "node_modules" / "axe-core" / "axe.min.js"
+MARKUP = ["</script><script>window.ran = 1</script>", "<!--<script>", "<img src=x.png>"]
+
+
+@pytest.fixture
+def opened(own_page, tmp_path):
+    """Open an explorer's report. A request for anything else, or any error, fails the test."""
+    report = tmp_path / "report.html"
+    requests, errors = [], []
+
+    def intercept(route):
+        requests.append(route.request.url)
+        route.continue_() if route.request.url == report.as_uri() else route.abort()
+
+    own_page.context.route("**/*", intercept)
+    own_page.on("pageerror", lambda error: errors.append(error.message))
+    # What the page's policy blocks makes no request, but is reported here.
+    own_page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+
+    def opened(explorer, **options):
+        explorer.to_html(report, **options)
+        own_page.goto(report.as_uri())
+        view = ExplorerPage(own_page.locator(".mfdp-explorer"))
+        view.root.locator(".mfdp-axis-title").first.wait_for()
+        return view
+
+    opened.errors = errors
+    yield opened
+    assert (requests, errors) == ([report.as_uri()], [])
+
+
+def test_markers_drag_on_the_engines_numbers(opened, platelets):
+    view = opened(mfdp.explore(platelets, gamma=0.0512, selection=["ENSG00000000003"]))
+    view.expect_value("Target FDP", "0.0512")
+    view.drag(view.gamma, y=view.y_of("0.1"))
+    view.drag(view.slider("Threshold 1"), x=view.x_of("10−2"))
+    expect(view.sentence).to_have_text(
+        "Reject 175 of 10,042. With 50% confidence, at most 17 of them are false."
+    )
+    view.expect_row(1, "p ≤ 0.01", "579", "176", "403", "30.4%")
+    expect(view.rows).to_have_count(3)
+
+
+def test_what_needs_a_kernel_is_disabled(opened, platelets):
+    view = opened(mfdp.explore(platelets))
+    expect(view.button("Export")).to_be_disabled()
+    expect(view.button("Copy as code")).to_be_disabled()
+    expect(view.root.get_by_text("Exports need a running notebook.")).to_be_visible()
+
+
+def test_caveat_stays_through_a_drag(opened, platelets):
+    explorer = mfdp.explore(platelets)
+    explorer.retune()
+    view = opened(explorer)
+    view.drag(view.gamma, y=view.y_of("0.1"))
+    expect(view.sentence).to_contain_text("Reject 175 ")
+    expect(view.sentence).to_contain_text("no longer holds")
+
+
+def test_users_text_stays_text(opened):
+    ids = [*MARKUP, *map(str, range(97))]
+    p = np.linspace(0.001, 0.99, 100)
+    explorer = mfdp.explore(p, ids=ids, selection=MARKUP, sets={MARKUP[0]: MARKUP})
+    view = opened(explorer, title="".join(MARKUP))
+    expect(view.page.get_by_role("heading", level=1)).to_have_text("".join(MARKUP))
+    assert view.page.evaluate("() => [window.ran, document.scripts.length]") == [None, 2]
+    expect(view.page.locator("img")).to_have_count(0)
+
+
+def test_policy_stops_a_request_before_it_is_made(opened, platelets):
+    view = opened(mfdp.explore(platelets))
+    with view.page.expect_console_message(lambda message: "Security Policy" in message.text):
+        view.page.evaluate("() => { new Image().src = 'beside-the-report.png' }")
+    opened.errors.clear()
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_no_serious_accessibility_violation(opened, own_page, platelets, scheme):
+    own_page.emulate_media(color_scheme=scheme)
+    opened(mfdp.explore(platelets))
+    own_page.evaluate(AXE.read_text(encoding="utf-8"))
+    found = own_page.evaluate("async () => (await axe.run({preload: false})).violations")
+    assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
