@@ -1,0 +1,216 @@
+"""The ``mfdp`` command."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from mfdp_widget import flags
+from mfdp_widget.analysis.functions import analyze
+from mfdp_widget.errors import InputError, MFDPWarning
+from mfdp_widget.export import notebooks
+from mfdp_widget.export.files import as_path, write_atomically
+from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.whole_table import WithAdjusted
+from mfdp_widget.inputs.options import check_gamma
+from mfdp_widget.version import __version__
+
+# As a shell reports them: 128 and the signal's number.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_SERVER_FLAGS = ("ip", "port")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 0, 1 for bad input, 2 for bad flags."""
+    try:
+        given, rest = _parser().parse_known_args(
+            flags.joined(list(sys.argv[1:] if argv is None else argv))
+        )
+        # Jupyter's own settings, such as --ServerApp.token=..., go to the server.
+        given.server = [word for word in rest if given.run is _lab and _is_for_server(word)]
+        if unknown := [word for word in rest if word not in given.server]:
+            raise flags.UsageError(f"Not understood: {' '.join(unknown)}. See mfdp --help.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", MFDPWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            given.run(given)
+    except BrokenPipeError:
+        # Python flushes once more on exit, and would complain of the same pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except (InputError, OSError, MemoryError) as error:
+        _say(f"error: {_describe(error)}")
+        return 2 if isinstance(error, flags.UsageError) else 1
+    return 0
+
+
+def _parser() -> flags.Parser:
+    parser = flags.Parser(
+        prog="mfdp", description="Bounds on the false discovery proportion, with 50% confidence."
+    )
+    parser.add_argument("--version", action="version", version=f"mfdp-widget {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: object, text: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=f"{text.capitalize()}.")
+        sub.set_defaults(run=run)
+        return sub
+
+    lab = command("lab", _lab, "open a notebook for a file, or the quickstart")
+    lab.add_argument("file", nargs="?", default=None, metavar="FILE", help="a results table")
+    lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    for name in _SERVER_FLAGS:
+        lab.add_argument(f"--{name}", help=f"the {name} that JupyterLab listens on")
+    flags.add_explorer_flags(lab)
+    flags.add_data_flags(lab)
+
+    report = command("report", _report, "write a one-file report in which the markers drag")
+    report.add_argument("file", metavar="FILE", help="a results table, or - for standard input")
+    report.add_argument(
+        "-o", "--output", required=True, metavar="HTML", help="- for standard output"
+    )
+    report.add_argument("--title", help="the page's heading; by default the name of FILE")
+    flags.add_explorer_flags(report)
+    flags.add_data_flags(report)
+
+    adjust = command("adjust", _adjust, "write the table again, with its adjusted p-values")
+    adjust.add_argument(
+        "file", nargs="?", default="-", metavar="FILE", help="a results table; - is standard input"
+    )
+    adjust.add_argument("-o", "--output", default="-", help="by default standard output")
+    adjust.add_argument("--gamma", type=float, help="also say which rows this target FDP rejects")
+    flags.add_data_flags(adjust)
+
+    workshop = command("workshop", _workshop, "copy the workshop's notebooks, overwriting nothing")
+    workshop.add_argument("folder", metavar="DIR", help="where to; it is made if need be")
+    return parser
+
+
+def _lab(given: argparse.Namespace) -> None:
+    if importlib.util.find_spec("jupyterlab") is None:
+        raise InputError(
+            f"JupyterLab is not installed here. Run: {sys.executable} -m pip install jupyterlab"
+        )
+    options = flags.options_in(given, flags.READING, flags.FITTING, flags.CHOOSING)
+    if given.file is None or given.file.endswith(".ipynb"):
+        if options:
+            raise flags.UsageError("These options need a results table. See mfdp lab --help.")
+        path, is_new = notebooks.quickstart() if given.file is None else (Path(given.file), False)
+        path.stat()
+    else:
+        path, is_new = notebooks.for_table(given.file, lambda: _tried(given.file, options))
+    unused = ", so the options given are not used" if options else ""
+    _say(f"wrote {path}" if is_new else f"opening {path} as you left it{unused}")
+
+    arguments = [f"--{name}={getattr(given, name)}" for name in _SERVER_FLAGS if name in given]
+    arguments += ["--no-browser"] * ("no_browser" in given) + given.server
+    if os.name == "posix" and os.geteuid() == 0:  # As in a container.
+        arguments.append("--allow-root")
+    # Use this environment's kernel, even if the user has one of the same name.
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    importlib.import_module("jupyterlab.labapp").main([str(path.absolute()), *arguments])
+
+
+def _tried(file: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Report a bad table or option now, and not from inside a notebook that is then kept."""
+    from mfdp_widget.widget.explorer import open_explorer
+
+    explorer = open_explorer(file, options | {"record": None}, {}, selection_is_text=True)
+    typed = {"selection": explorer.selection} if "selection" in options else {}
+    explorer.close()
+    return options | typed
+
+
+def _report(given: argparse.Namespace) -> None:
+    from mfdp_widget.inputs.files.whole import read_whole
+    from mfdp_widget.widget.explorer import open_explorer
+
+    options = flags.options_in(given, flags.FITTING, flags.CHOOSING)
+    _check_streams(given, *(options[name] for name in ("record", "sets") if name in options))
+    if "record" in options:
+        as_path(options["record"]).stat()  # A mistyped name must not pass for a fresh start.
+    reading = flags.options_in(given, flags.READING)
+    if given.file == "-":
+        data, name = read_whole(sys.stdin.buffer, **reading).hypotheses, "standard input"
+    else:
+        data, name, options = given.file, Path(given.file).name, options | reading
+    explorer = open_explorer(data, options, {}, selection_is_text=True)
+    title = getattr(given, "title", f"False discovery report: {name}")
+    _write(given.output, [explorer._report(title=title)])
+
+
+def _adjust(given: argparse.Namespace) -> None:
+    from mfdp_widget.inputs.files.whole import read_whole
+
+    _check_streams(given)
+    gamma = check_gamma(given.gamma) if "gamma" in given else None
+    source = sys.stdin.buffer if given.file == "-" else given.file
+    table = read_whole(source, **flags.options_in(given, flags.READING))
+    analysis = analyze(table.hypotheses, **flags.options_in(given, flags.FITTING))
+    findings = Findings(analysis, 0.0 if gamma is None else gamma)
+    output = WithAdjusted(table, findings, Path(given.output), decide=gamma is not None)
+    _write(given.output, output.chunks())
+
+    if columns := table.hypotheses.columns:
+        _say(f"took {columns}")
+    for diagnostic in analysis.diagnostics:
+        if diagnostic.level == "note":
+            _say(f"note: {diagnostic.message}")
+    if output.defused:
+        _say(f"note: {output.defused:,} cells that a spreadsheet would compute now begin with '")
+
+
+def _workshop(given: argparse.Namespace) -> None:
+    folder = as_path(given.folder, "DIR")
+    copied, kept = notebooks.copy_workshop(folder)
+    for name in kept:
+        _say(f"kept your {name}")
+    _say(f"copied {len(copied)} file{'s' * (len(copied) != 1)} to {given.folder}")
+
+
+def _check_streams(given: argparse.Namespace, *other_inputs: str) -> None:
+    """Refuse to wait on a keyboard, or to write over an input by any of its names."""
+    if given.file == "-" and sys.stdin.isatty():
+        raise flags.UsageError("Name a FILE, or pipe a table in.")
+    for source in (given.file, *other_inputs):
+        with suppress(OSError):  # What does not exist is not overwritten.
+            read = os.fstat(sys.stdin.fileno()) if source == "-" else as_path(source).stat()
+            to_stdout = given.output == "-"
+            written = os.fstat(sys.stdout.fileno()) if to_stdout else as_path(given.output).stat()
+            if os.path.samestat(read, written) and read.st_size:
+                raise InputError("The output would overwrite an input. Give it another name.")
+
+
+def _write(output: str, chunks: Iterable[bytes]) -> None:
+    if output != "-":
+        write_atomically(as_path(output, "--output"), chunks)
+        return
+    sys.stdout.buffer.writelines(chunks)
+    sys.stdout.buffer.flush()
+
+
+def _is_for_server(word: str) -> bool:
+    return bool(re.fullmatch(r"--allow-root|--[A-Z]\w*\.\w+=.*|--notebook-dir=.+", word))
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this table."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error)
+
+
+def _say(message: str) -> None:
+    """Write one line to standard error, which keeps standard output for the result."""
+    print("mfdp:", *(line.strip() for line in message.splitlines()), file=sys.stderr)

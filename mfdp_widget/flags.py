@@ -1,0 +1,83 @@
+"""The options of `analyze` and `explore` as flags, for the command line and the notebook magic."""
+
+import argparse
+from typing import Any, NoReturn
+
+from mfdp_widget.errors import InputError
+
+READING = ("p", "ids", "effect", "scale", "sheet")
+FITTING = ("c", "t_range", "improved", "permutations", "weight", "shape")
+CHOOSING = ("gamma", "thresholds", "selection", "sets", "record")
+
+
+class UsageError(InputError):
+    """The flags themselves are wrong."""
+
+
+class Parser(argparse.ArgumentParser):
+    """Raises where argparse would print its usage and exit. A flag left out sets nothing."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, argument_default=argparse.SUPPRESS, **options)
+
+    def error(self, message: str) -> NoReturn:
+        """Raise `UsageError`."""
+        raise UsageError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def add_data_flags(parser: argparse.ArgumentParser, *, variables: bool = False) -> None:
+    """Add the options of `analyze`. With `variables`, those that name a function are added too."""
+    add = parser.add_argument_group("columns, by name or position; found if left out").add_argument
+    add("--p", type=_name_or_position, metavar="COLUMN", help="the raw p-values")
+    add("--ids", type=_name_or_position, metavar="COLUMN", help="the identifiers")
+    add("--effect", type=_name_or_position, metavar="COLUMN", help="the effect sizes")
+    add("--scale", help="raw, log10 or -log10: how the p-values are written")
+    add("--sheet", type=_name_or_position, help="the sheet of a workbook")
+
+    add = parser.add_argument_group("settings, to fix before seeing the data").add_argument
+    add("--c", type=float, help="the envelope's offset; by default 1/(2m)")
+    add(
+        "--t-range",
+        "--t_range",
+        type=float,
+        nargs=2,
+        metavar=("S1", "S2"),
+        help="the thresholds covered; by default 0 0.1",
+    )
+    add("--improved", action=argparse.BooleanOptionalAction, help="the improved envelope (default)")
+    add("--permutations", type=int, metavar="N", help="how many gave these p-values")
+    add("--weight", help="1, x or x^2" + ", or the name of a function" * variables)
+    if variables:
+        add("--shape", metavar="FUNCTION", help="the name of a non-decreasing function")
+
+
+def add_explorer_flags(parser: argparse.ArgumentParser, *, variables: bool = False) -> None:
+    """Add the options that `explore` has beyond those of `analyze`."""
+    add = parser.add_argument_group("choices, which may follow a look at the data").add_argument
+    or_variable = ", or the name of a variable" * variables
+    add("--gamma", type=float, help="the target FDP; by default 0.05")
+    add("--thresholds", type=float, nargs="*", metavar="T", help="the threshold markers")
+    add("--selection", nargs="+", metavar="ID", help=f"the ids to select{or_variable}")
+    add("--sets", metavar="GMT", help=f"a GMT file of named sets{or_variable}")
+    add("--record", metavar="JSON", help="the file that keeps the explorer's state")
+
+
+def joined(words: list[str]) -> list[str]:
+    """Keep argparse from reading the value in ``--scale -log10`` as a flag."""
+    result: list[str] = []
+    for word in words:
+        if result and result[-1] in ("--scale", "--p") and word.lower().startswith("-log"):
+            result[-1] += f"={word}"
+        else:
+            result.append(word)
+    return result
+
+
+def options_in(flags: argparse.Namespace, *groups: tuple[str, ...]) -> dict[str, Any]:
+    """Return those of the named options that were given."""
+    given = {name: getattr(flags, name) for group in groups for name in group if name in flags}
+    return given | {"t_range": tuple(given["t_range"])} if "t_range" in given else given
+
+
+def _name_or_position(text: str) -> str | int:
+    return int(text) if text.isascii() and text.removeprefix("-").isdigit() else text
