@@ -3,7 +3,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 # Installing builds the front end, so a change to it installs again.
-INSTALLED_FROM := pyproject.toml js/package.json js/package-lock.json js/build.js $(wildcard js/src/*)
+INSTALLED_FROM := pyproject.toml js/package.json js/package-lock.json js/build.js \
+	$(wildcard js/src/* js/src/*/* js/src/*/*/*)
 
 export PATH := $(BIN):$(PATH)
 # Run notebooks on this environment's kernel, even if the user has one of the same name.

@@ -1,13 +1,17 @@
 """Decide how many p-values to report after looking, with 50% confidence bounds on the FDP."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mfdp_widget.analysis import compare
 from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.estimates import pi0, pointwise
 from mfdp_widget.analysis.functions import adjust, analyze
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.inputs.examples import example
+from mfdp_widget.inputs.files.reading import read
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.version import __version__ as __version__
 
@@ -21,20 +25,35 @@ __all__ = [
     "Selection",
     "adjust",
     "analyze",
+    "classroom",
+    "compare",
     "example",
     "explore",
+    "pi0",
+    "pointwise",
+    "read",
+    "simulate",
 ]
 
+# These load on first use, so that scripts need numpy alone.
+_HOME_OF = {
+    "Explorer": "widget.explorer",
+    "explore": "widget.explorer",
+    "classroom": "widget.classroom",
+    "load_ipython_extension": "magic",
+}
+
 if TYPE_CHECKING:
+    from mfdp_widget import simulate
+    from mfdp_widget.widget.classroom import classroom
     from mfdp_widget.widget.explorer import Explorer, explore
 else:
 
     def __getattr__(name: str) -> Any:
-        # The widget libraries load on first use, so that scripts need numpy alone.
-        if name in ("Explorer", "explore"):
-            from mfdp_widget.widget import explorer
-
-            return getattr(explorer, name)
+        if name == "simulate":
+            return import_module(f"{__name__}.simulate")
+        if name in _HOME_OF:
+            return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
