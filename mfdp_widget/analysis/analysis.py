@@ -180,6 +180,30 @@ class Analysis(Immutable):
         p = self._hypotheses.p[mask]
         return self._selection(size=p.size, bound=self._envelope.subset_bound(p), mask=mask)
 
+    def _reselect(self, selection: Selection) -> Selection:
+        """Return the same rows as a selection made under other settings, with their bound here."""
+        return self._select_held(selection._held)
+
+    def sets(self, sets: Any) -> pd.DataFrame:
+        """Bound the false positives in each of many sets. All hold together, with 50% confidence.
+
+        Parameters
+        ----------
+        sets : dict or path
+            A list of ids for each name, or a GMT file.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each set, in the order given. `size` counts its rows in the data, and
+            `unknown` its ids that are not there. `false_positives` (at most), `true_discoveries`
+            (at least) and `fdp` (at most) are those of `select` on the known ids, and hold with
+            the stated `confidence`. If they do not, a column `caveat` says why.
+        """
+        from mfdp_widget.analysis.sets import set_bounds
+
+        return set_bounds(self, sets)
+
     def to_frame(self) -> pd.DataFrame:
         """Return the columns id, effect (if any), p and adjusted, on the index of the input."""
         import pandas as pd

@@ -1,6 +1,8 @@
 """The two ways in that need no widget: `adjust` and `analyze`."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.analysis import fit as fit
@@ -9,10 +11,16 @@ from mfdp_widget.analysis.diagnostics import examine, issue_warnings
 from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.envelope import spread
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.chunked import Chunks
 from mfdp_widget.inputs.containers import repack, unpack
 from mfdp_widget.inputs.grid import snapped
+from mfdp_widget.inputs.lazy import is_dask
 from mfdp_widget.inputs.tables import as_hypotheses
 from mfdp_widget.inputs.validity import in_unit_interval
+
+if TYPE_CHECKING:
+    from mfdp_widget.analysis.chunked.results import ChunkedAnalysis
 
 
 def adjust(
@@ -54,7 +62,7 @@ def adjust(
     -------
     array_like
         In the container, shape and order of `p`. A value can be 0. It is infinite where the
-        p-value is above s2, and NaN where it is missing.
+        p-value is above s2, and NaN where it is missing. For a Dask collection it is lazy.
 
     Raises
     ------
@@ -73,6 +81,9 @@ def adjust(
     [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
     """
     settings = Settings(c, t_range, improved, permutations, shape, weight)
+    if is_dask(p):
+        return _on_dask(Chunks.of_values(p), settings)._adjusted_like(p)
+
     values = unpack(p)[0]
     if settings.permutations is not None:
         values = snapped(in_unit_interval(values)[0], settings.permutations)
@@ -114,7 +125,8 @@ def analyze(
     Parameters
     ----------
     data : array_like, data frame, path or Hypotheses
-        The raw p-values of all the tests, or a table or file that holds them.
+        The raw p-values of all the tests, or a table or file that holds them. It may be a Dask
+        array or data frame, of which only the two tails are then held in memory.
     p : str or int, optional
         The name or position of the table's p-value column. Found by its name if left out.
     ids, effect : str, int or array_like, optional
@@ -147,7 +159,23 @@ def analyze(
     175
     """
     settings = Settings(c, t_range, improved, permutations, shape, weight)
+    if is_dask(data) and sheet is None:
+        return _on_dask(Chunks.of_data(data, p=p, ids=ids, effect=effect, scale=scale), settings)
+
     hypotheses = as_hypotheses(data, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet)
     analysis = fit(hypotheses, settings)
+    issue_warnings(analysis._warnings)
+    return analysis
+
+
+def _on_dask(chunks: Chunks, settings: Settings) -> ChunkedAnalysis:
+    try:
+        from mfdp_widget.analysis.chunked.results import ChunkedAnalysis
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"Dask collections need {error.name}. Install this package with its [dask] extra."
+        ) from error
+
+    analysis = ChunkedAnalysis(chunks, settings)
     issue_warnings(analysis._warnings)
     return analysis

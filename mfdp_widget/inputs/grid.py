@@ -39,7 +39,7 @@ def snapped(p: Floats, permutations: int) -> Floats:
     nearest, is_off = nearest_on_grid(p, permutations)
     if is_off.any():
         first = int(is_off.argmax())
-        where = show_position(first, p.shape)
+        where = show_position(first, (p.size,))
         raise off_grid_error(p.flat[first], where, int(is_off.sum()), permutations)
     return nearest
 

@@ -1,0 +1,93 @@
+"""The second pass: workers reduce their chunks to the two tails, and the client joins them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mfdp_widget.analysis.census import Census
+from mfdp_widget.analysis.chunked.memory import check_fits
+from mfdp_widget.analysis.chunked.survey import Survey, p_values
+from mfdp_widget.analysis.settings import Settings
+from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.mirror import Mirror
+from mfdp_widget.engine.tails import Piece, split_off
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.chunked import Chunks, Layout, Rows, joined
+from mfdp_widget.inputs.hypotheses import Hypotheses
+
+# At the client's peak, while the tails are sorted and tabulated.
+_BYTES_PER_LOWER, _BYTES_PER_UPPER = 100, 50
+
+
+class Gathered(NamedTuple):
+    """The rows up to s2, in input order, with their positions; and the census of all the rows."""
+
+    hypotheses: Hypotheses
+    positions: Counts
+    census: Census
+
+
+def gather(found: Survey, settings: Settings) -> Gathered:
+    """Bring the tails to the client, if they fit."""
+    chunks, s2, mirror = found.chunks, settings.t_range[1], settings.mirror
+    _check_tails_fit(found, s2)
+    rows, piece = _tails(found, s2, mirror)
+
+    hypotheses = Hypotheses._adopt(piece.lower, rows.ids, rows.effect, found.notes)
+    hypotheses._columns = chunks.columns
+    if rows.ids is None:
+        hypotheses._ids = rows.positions
+    census = Census(settings.tails(piece), partial(_over_chunks, chunks, mirror))
+    return Gathered(hypotheses, rows.positions, census)
+
+
+def _check_tails_fit(found: Survey, s2: float) -> None:
+    lower, upper = (
+        sum(getattr(chunk, tail) for chunk in found.each) for tail in ("lower", "upper")
+    )
+    layout = found.chunks.layout
+    needed = lower * (_BYTES_PER_LOWER + 16 * (layout.effect is not None))
+    needed += upper * _BYTES_PER_UPPER
+    if layout.ids is not None or layout.index_is_ids:
+        needed += sum(chunk.lower * chunk.bytes_per_id for chunk in found.each)
+    check_fits(
+        needed,
+        f"The two tails of t_range, {lower:,} p-values up to {s2:g} and {upper:,} near 1,",
+        f"Narrow t_range, as in t_range=(0, {s2 / 100:g}). Choose it by what fits, not by what it "
+        "rejects: trying several ranges and keeping the best voids the 50% confidence.",
+    )
+
+
+def _tails(found: Survey, s2: float, mirror: Mirror) -> tuple[Rows, Piece]:
+    reduce_chunk = partial(_reduce_chunk, found.chunks.layout, s2, mirror)
+    parts = found.chunks.map(reduce_chunk, found.starts[:-1].tolist())
+    for chunk, (_, m, lower, upper) in zip(found.each, parts, strict=True):
+        if (m, lower.size, upper.size) != (chunk.faults.present, chunk.lower, chunk.upper):
+            raise InputError(
+                "The data changed between two passes over it. Is it still being written, or "
+                "drawn at random anew each time? Save or persist it first."
+            )
+    rows, sizes, lowers, uppers = zip(*parts, strict=True)
+    lower = np.concatenate(lowers)
+    return joined(rows), Piece(sum(sizes), lower, np.arange(lower.size), np.concatenate(uppers))
+
+
+def _reduce_chunk(
+    layout: Layout, s2: float, mirror: Mirror, chunk: Any, start: int
+) -> tuple[Rows, int, Floats, Floats]:
+    piece = split_off(p_values(layout, mirror, chunk), s2, mirror)
+    return layout.take(chunk, piece.rows, start), piece.m, piece.lower, piece.upper
+
+
+def _over_chunks(
+    chunks: Chunks, mirror: Mirror, function: Callable[[Floats], Any]
+) -> Sequence[Any]:
+    return chunks.map(partial(_of_p_values, function, chunks.layout, mirror))
+
+
+def _of_p_values(
+    function: Callable[[Floats], Any], layout: Layout, mirror: Mirror, chunk: Any
+) -> Any:
+    return function(p_values(layout, mirror, chunk))

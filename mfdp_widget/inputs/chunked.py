@@ -1,0 +1,159 @@
+"""Dask collections, as chunks of rows that are read where they live."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import Inexact
+from mfdp_widget.inputs.columns import Columns
+from mfdp_widget.inputs.containers import unpack
+from mfdp_widget.inputs.numbers import is_pandas, parse_numbers, show
+from mfdp_widget.inputs.sample import SAMPLE_ROWS
+from mfdp_widget.inputs.scales import Scale, check_scale
+from mfdp_widget.inputs.tables import choose_in_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Result = TypeVar("_Result")
+
+
+class Rows(NamedTuple):
+    """Some rows of a collection. `ids` is None where their positions are the ids."""
+
+    positions: Counts
+    ids: pd.Series[Any] | None
+    effect: Floats | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a chunk keeps its values. With no `p`, all that it holds is p-values."""
+
+    p: Hashable | None = None
+    ids: Hashable | None = None
+    effect: Hashable | None = None
+    scale: Scale | None = None
+    index_is_ids: bool = False
+
+    def numbers(self, chunk: Any) -> tuple[Floats, Inexact]:
+        """Return the p-values, flat, unchecked and still on their `scale`."""
+        if self.p is None and is_pandas(chunk, "DataFrame"):
+            return unpack(chunk)[0].ravel(), Inexact()
+        return parse_numbers(chunk if self.p is None else chunk[self.p], "p-values")
+
+    def ids_of(self, chunk: Any) -> pd.Series[Any] | None:
+        """Return the identifiers, if there are any."""
+        if self.ids is not None:
+            column: pd.Series[Any] = chunk[self.ids]
+            return column
+        return chunk.index.to_flat_index().to_series() if self.index_is_ids else None
+
+    def effects_of(self, chunk: Any) -> Floats | None:
+        """Return the effects, if there are any."""
+        return None if self.effect is None else parse_numbers(chunk[self.effect], "Effects")[0]
+
+    def take(self, chunk: Any, rows: Counts, start: int) -> Rows:
+        """Return some rows of the chunk that begins at position `start`."""
+        ids, effect = self.ids_of(chunk), self.effects_of(chunk)
+        ids = None if ids is None else ids.iloc[rows].reset_index(drop=True)
+        return Rows(rows + start, ids, None if effect is None else effect[rows])
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    """Put the rows of successive chunks together."""
+    positions, ids, effects = zip(*parts, strict=True)
+    all_ids = None
+    if ids[0] is not None:
+        import pandas as pd
+
+        all_ids = pd.concat([each for each in ids if len(each)] or ids[:1], ignore_index=True)
+    effect = None if effects[0] is None else np.concatenate(effects)
+    return Rows(np.concatenate(positions), all_ids, effect)
+
+
+@dataclass(frozen=True)
+class Chunks:
+    """The chunks of a collection, in row order, as `dask.delayed` objects."""
+
+    delayed: Sequence[Any]
+    layout: Layout
+    # The shape beyond the first axis, to give a position as the user would index it.
+    row_shape: tuple[int, ...] = ()
+    columns: Columns | None = None
+    notes: tuple[Diagnostic, ...] = ()
+    holds_frames: bool = False
+
+    @classmethod
+    def of_values(cls, collection: Any, layout: Layout | None = None) -> Chunks:
+        """Take an array, a Series or a frame that holds p-values alone."""
+        layout = layout or Layout()
+        if hasattr(collection, "divisions"):
+            row_shape = (len(collection.columns),) if collection.ndim == 2 else ()
+            return cls(collection.to_delayed(), layout, row_shape, holds_frames=True)
+        if not hasattr(collection, "chunks"):
+            raise InputError(
+                f"Found {show(collection)}, which is not a Dask array, Series or data frame."
+            )
+        if collection.ndim != 1 and np.isnan(collection.size):
+            raise InputError(
+                "This Dask array has several axes and chunks of unknown size, so its rows have no "
+                "known order. Call its .compute_chunk_sizes() first."
+            )
+        flat = collection if collection.ndim == 1 else collection.ravel()
+        return cls(flat.to_delayed().tolist(), layout, collection.shape[1:])
+
+    @classmethod
+    def of_data(cls, data: Any, *, p: Any, ids: Any, effect: Any, scale: Any) -> Chunks:
+        """Accept what `analyze` takes as its data, and load only the columns that it needs."""
+        is_table = hasattr(data, "divisions") and data.ndim == 2
+        for name, given in {"p": p, "ids": ids, "effect": effect}.items():
+            if given is not None and given is not False and not (is_table and np.isscalar(given)):
+                raise InputError(
+                    f"With Dask, {name} can only name a column of a data frame, "
+                    f"but found {name}={show(given)}."
+                )
+        if not is_table:
+            layout = Layout(scale=check_scale(scale), index_is_ids=hasattr(data, "divisions"))
+            return cls.of_values(data, layout)
+
+        choice = choose_in_frame(_first_rows(data), p=p, ids=ids, effect=effect, scale=scale)
+        taken = choice.columns
+        layout = Layout(taken.p, taken.ids, taken.effect, taken.scale, taken.ids is None)
+        needed = data[[data.columns[position] for position in choice.positions]]
+        return cls(needed.to_delayed(), layout, (), taken, choice.notes, holds_frames=True)
+
+    def lazily(self, function: Callable[..., Any], *each: Sequence[Any]) -> list[Any]:
+        """Return `function(chunk, ...)`, delayed, with one more argument from each of `each`."""
+        from dask.delayed import delayed
+
+        task = delayed(function, pure=False)
+        return [task(*arguments) for arguments in zip(self.delayed, *each, strict=True)]
+
+    def map(self, function: Callable[..., _Result], *each: Sequence[Any]) -> Sequence[_Result]:
+        """Do one pass over the data, on whichever scheduler is active."""
+        from dask.base import compute
+
+        results: Sequence[_Result] = compute(*self.lazily(function, *each))  # type: ignore[no-untyped-call]
+        return results
+
+
+def _first_rows(frame: Any) -> pd.DataFrame:
+    """Return the rows that a table in memory is judged by, reading as few partitions as will do."""
+    count = 1
+    while True:
+        head: pd.DataFrame = frame.partitions[:count].map_partitions(_head, meta=frame).compute()
+        if len(head) >= SAMPLE_ROWS or count >= frame.npartitions:
+            return _head(head)
+        count *= 4
+
+
+def _head(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.iloc[:SAMPLE_ROWS]
