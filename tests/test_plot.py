@@ -78,3 +78,10 @@ def test_bad_options_open_no_figure(platelets, options):
     with pytest.raises(mfdp.InputError):
         platelets.plot(**options)
     assert pyplot.get_fignums() == []
+
+
+def test_caveat_is_drawn_even_in_the_users_own_axes(platelets):
+    explorer = mfdp.explore(platelets)
+    explorer.retune()
+    envelope, _ = explorer.analysis.plot(axes=Figure().subplots(1, 2))
+    assert any("no longer holds" in " ".join(text.get_text().split()) for text in envelope.texts)

@@ -29,7 +29,10 @@ export function exportMenu(context: Context): HTMLElement {
   };
   const copying = (kind: keyof typeof TEXTS, opener: () => HTMLElement) =>
     attempt(async () => {
+      opener().focus();
       const text = new TextDecoder().decode(await fetchExport(context, kind));
+      // A late answer must not take the focus and the clipboard from whatever the user does now.
+      if (!opener().matches(":focus")) return "Nothing was copied. Please ask again.";
       const copied = await copy(text);
       sheet.show(kind, text, copied, opener());
       return "";

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mfdp_widget.export.findings import Findings, is_partial
+from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.ids import plain_ids
 from mfdp_widget.export.origin import Origin, free_names, literal
 
@@ -77,7 +77,7 @@ class _Script:
         """Return the whole script, headed by what it takes from its surroundings."""
         notes = list(self._to_set)
         if needed := sorted(self._needed - {"mfdp"}):
-            notes.append(f"# This uses your own {', '.join(needed)}.")
+            notes.append(f"# Taken from your notebook: {', '.join(needed)}")
         return "\n".join([*self._imports, "", *notes, *self.lines, ""])
 
     def _users(self, expression: str) -> str:
@@ -97,7 +97,7 @@ class _Script:
         if (source := rows._source) is not None:
             options = source.options.items()
             return [literal(source.path), *(f"{name}={literal(value)}" for name, value in options)]
-        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or is_partial(self._analysis):
+        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or self._analysis._partial:
             m = self._analysis.m
             self._to_set.append(f"# First set `data` to the data of the explorer: {m:,} p-values.")
             self._has_ids = self._origin.fitted is None

@@ -36,7 +36,7 @@ class Findings:
     @property
     def coverage(self) -> str:
         """Which rows are at hand, if not all are."""
-        if not is_partial(self.analysis):
+        if not self.analysis._partial:
             return ""
         s2 = show_number(self.analysis.t_range[1])
         return f"Only the rows with p <= {s2} are listed, of {self.analysis.m:,} p-values."
@@ -46,11 +46,6 @@ class Findings:
         rows = [(f"γ = {show_number(self.gamma)}", self.rejected)]
         rows += [(f"p ≤ {show_number(t)}", self.analysis.at(t)) for t in self.thresholds]
         return rows if self.selected is None else [*rows, ("selection", self.selected)]
-
-
-def is_partial(analysis: Analysis) -> bool:
-    """Tell whether the analysis holds only the rows with p ≤ s2, as it does for Dask data."""
-    return bool(getattr(analysis, "_partial", False))
 
 
 def show_fdp(share: float) -> str:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.export.findings import is_partial
 from mfdp_widget.export.ids import id_texts
 
 if TYPE_CHECKING:
@@ -35,7 +34,7 @@ def fingerprint(analysis: Analysis) -> dict[str, Any]:
         "p_sha256": p.hexdigest(),
         "ids_sha256": ids.hexdigest(),
     }
-    return {**found, "rows_up_to": analysis.t_range[1]} if is_partial(analysis) else found
+    return {**found, "rows_up_to": analysis.t_range[1]} if analysis._partial else found
 
 
 def rounded_bytes(values: Floats) -> bytes:

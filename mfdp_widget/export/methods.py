@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from mfdp_widget.analysis.display import show_number
-from mfdp_widget.export.findings import Findings, is_partial, show_fdp
+from mfdp_widget.export.findings import Findings, show_fdp
 from mfdp_widget.version import __version__
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _settings(analysis: Analysis) -> str:
 
 
 def _missing(analysis: Analysis) -> str:
-    missing = 0 if is_partial(analysis) else analysis._hypotheses.p.size - analysis.m
+    missing = 0 if analysis._partial else analysis._hypotheses.p.size - analysis.m
     return f" (leaving out {missing:,} missing)" if missing else ""
 
 

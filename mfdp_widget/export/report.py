@@ -4,12 +4,17 @@ import base64
 import hashlib
 import html
 import json
+import math
 import re
 from typing import Any
 
+import numpy as np
+
 from mfdp_widget.analysis.display import show_number
+from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.wording import Wording
 from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.ids import id_texts
 from mfdp_widget.export.methods import methods_text
 
 _PAGE = """\
@@ -29,7 +34,10 @@ _PAGE = """\
 <noscript><p>{sentence}</p><p>The charts need JavaScript.</p></noscript>
 <div id="mfdp-view"></div>
 <section>
-<h2>Methods, as saved at γ = {gamma}</h2>
+<h2>As saved, at γ = {gamma}</h2>
+<p>This part does not follow the markers.</p>
+{lists}
+<h3>Methods</h3>
 {methods}
 </section>
 </main>
@@ -38,6 +46,7 @@ _PAGE = """\
 </body>
 </html>
 """
+_MOST_ROWS = 5000
 
 
 def report_page(
@@ -60,8 +69,34 @@ def report_page(
         sentence=html.escape(sentence),
         gamma=show_number(findings.gamma),
         methods="\n".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs),
+        lists=_list("Rejected", findings.rejected) + _list("Selected", findings.selected),
         state=_embedded(state),
         script=script,
+    )
+
+
+def _list(name: str, selection: Selection | None) -> str:
+    """Return a folded table of the set's rows, smallest p-value first."""
+    if selection is None or not selection.size:
+        return ""
+    hypotheses = selection._hypotheses
+    rows = np.flatnonzero(selection._held)
+    rows = rows[np.argsort(hypotheses.p[rows], kind="stable")[:_MOST_ROWS]]
+    numbers = {"effect": hypotheses.effect, "p-value": hypotheses.p}
+    columns = {"id": list(map(html.escape, id_texts(hypotheses.ids[rows])))} | {
+        heading: ["" if math.isnan(value) else f"{value:.3g}" for value in values[rows].tolist()]
+        for heading, values in numbers.items()
+        if values is not None
+    }
+    head = "".join(f'<th scope="col">{heading}</th>' for heading in columns)
+    body = "".join(
+        f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
+        for cells in zip(*columns.values(), strict=True)
+    )
+    cut = f", of which the first {rows.size:,} are listed" if rows.size < selection.size else ""
+    return (
+        f"<details><summary>{name}: {selection.size:,}{cut}</summary>"
+        f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></details>\n"
     )
 
 

@@ -21,6 +21,7 @@ from mfdp_widget.inputs.numbers import as_number, show
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.markers import clamp_message
 from mfdp_widget.widget.model import ExplorerModel
+from mfdp_widget.widget.tabs.tabs import KINDS
 
 _FIGURE_KINDS = ("png", "svg", "pdf")
 _REPORT_TITLE = "False discovery report"
@@ -34,6 +35,8 @@ def built(name: str) -> str:
 
 def findings_of(explorer: ExplorerModel) -> Findings:
     """Return what the explorer states now."""
+    if explorer._remains:
+        raise RuntimeError("This explorer is closed and has let go of its data. Export first.")
     thresholds = tuple(explorer.thresholds)
     return Findings(explorer.analysis, explorer.gamma, thresholds, explorer._selected_if_any)
 
@@ -95,6 +98,8 @@ class Exporting(ExplorerModel):
         findings = findings or findings_of(self)
         names = set(ExplorerModel.class_trait_names(sync=True)) - set(AnyWidget.class_trait_names())
         state = self.get_state(sorted(names))
+        for tab in KINDS.values():
+            state |= tab(self).state()  # Afresh: a search left in a table could not be undone.
         state |= {"gamma": findings.gamma, "thresholds": findings.thresholds, "_dragging": False}
         state["_answer"] = self._presenter.answer(
             findings.gamma, list(findings.thresholds), findings.selected
@@ -128,8 +133,6 @@ class Exporting(ExplorerModel):
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """Add a picture and the whole sentence, for GitHub, nbconvert and nbval."""
-        if self.comm is None:
-            return {"text/plain": repr(self)}, {}
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
         data["text/plain"] = repr(self)
         try:

@@ -1,15 +1,13 @@
 """The one-file report, opened from disk with no kernel."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import mfdp_widget as mfdp
+from tests.browser.accessibility import AXE, serious_violations
 from tests.browser.explorer_page import ExplorerPage
 
-AXE = Path(__file__).parents[2] / "js" / "node_modules" / "axe-core" / "axe.min.js"
 MARKUP = ["</script><script>window.ran = 1</script>", "<!--<script>", "<img src=x.png>"]
 
 
@@ -59,6 +57,17 @@ def test_what_needs_a_kernel_is_disabled(opened, platelets):
     expect(view.root.get_by_text("Exports need a running notebook.")).to_be_visible()
 
 
+def test_every_tab_opens_with_no_request(opened, platelets):
+    view = opened(mfdp.explore(platelets, sets={"one": ["ENSG00000000003"]}))
+    view.drag(view.gamma, y=view.y_of("0.1"))
+    expect(view.open("Hypotheses").get_by_role("searchbox")).to_be_disabled()
+    expect(view.open("Volcano").locator("canvas").first).to_be_visible()
+    expect(view.open("Sets").get_by_role("button", name="one")).to_be_disabled()
+    expect(view.open("Compare").get_by_role("row", name="BH").first).to_contain_text("286")
+    expect(view.open("Diagnostics").locator("svg").first).to_be_visible()
+    expect(view.open("Settings")).to_contain_text("running notebook")
+
+
 def test_caveat_stays_through_a_drag(opened, platelets):
     explorer = mfdp.explore(platelets)
     explorer.retune()
@@ -74,6 +83,10 @@ def test_users_text_stays_text(opened):
     explorer = mfdp.explore(p, ids=ids, selection=MARKUP, sets={MARKUP[0]: MARKUP})
     view = opened(explorer, title="".join(MARKUP))
     expect(view.page.get_by_role("heading", level=1)).to_have_text("".join(MARKUP))
+    for tab in ("Hypotheses", "Sets"):
+        expect(view.open(tab).get_by_text(MARKUP[0], exact=True)).to_be_visible()
+    listed = view.page.locator("details", has_text="Selected: 3").locator("td:first-child")
+    expect(listed).to_have_text(MARKUP)
     assert view.page.evaluate("() => [window.ran, document.scripts.length]") == [None, 2]
     expect(view.page.locator("img")).to_have_count(0)
 
@@ -89,6 +102,5 @@ def test_policy_stops_a_request_before_it_is_made(opened, platelets):
 def test_no_serious_accessibility_violation(opened, own_page, platelets, scheme):
     own_page.emulate_media(color_scheme=scheme)
     opened(mfdp.explore(platelets))
-    own_page.evaluate(AXE.read_text(encoding="utf-8"))
-    found = own_page.evaluate("async () => (await axe.run({preload: false})).violations")
-    assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
+    own_page.evaluate(AXE.read_text(encoding="utf-8"))  # The page's policy allows no script tag.
+    assert serious_violations(own_page.locator("html")) == []

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.accessibility import serious_violations
 from tests.browser.explorer_page import ExplorerPage
 
 PLATELETS = 'mfdp.example("platelets")'
@@ -77,6 +78,7 @@ def test_methods_by_keyboard_where_the_clipboard_is_refused(view):
     view.page.evaluate("() => { navigator.clipboard.writeText = () => Promise.reject() }")
     view.button("Export").press("ArrowUp")
     expect(view.root.get_by_role("menuitem").last).to_be_focused()
+    assert serious_violations(view.root.locator(".mfdp-export-bar")) == []
     view.page.keyboard.press("ArrowDown")
     view.page.keyboard.press("Enter")
     text = view.root.get_by_role("textbox", name="Methods paragraph")

@@ -44,7 +44,7 @@ def test_data_and_options_are_written_as_in_the_call(results):
         t_range=(0.0001, 0.2),
         improved=False,
     )
-    assert "# This uses your own power, results.\n" in explorer.to_code()
+    assert "# Taken from your notebook: power, results\n" in explorer.to_code()
     made = run(explorer, results=results, power=power)
     assert made["rejected"].ids.tolist() == explorer.rejected.ids.tolist()
 

@@ -202,3 +202,16 @@ def test_widget_still_shows_if_the_picture_fails(monkeypatch):
     with pytest.warns(UserWarning, match="lack the picture"):
         data, _ = mfdp.explore(P)._repr_mimebundle_()
     assert set(data) == {"application/vnd.jupyter.widget-view+json", "text/plain"}
+
+
+def test_report_lists_the_rejected_ids_smallest_p_first(results):
+    mfdp.explore(results).to_html("report.html")
+    listed = re.findall("<tr><td>(.*?)</td>", Path("report.html").read_text(encoding="utf-8"))
+    assert listed == results.nsmallest(65, "pvalue").gene.tolist()
+
+
+def test_closed_explorer_says_that_it_cannot_export(platelets):
+    explorer = mfdp.explore(platelets)
+    explorer.close()
+    with pytest.raises(RuntimeError, match="closed"):
+        explorer.to_html("report.html")
