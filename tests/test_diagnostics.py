@@ -48,6 +48,7 @@ BROKEN = {
     "2 decimals": ("coarse", lambda p: p.round(2)),
     "3 decimals": ("coarse", lambda p: p.round(3)),
     "2 digits": ("coarse", two_digits),
+    "BH to 4 decimals": ("already_adjusted", lambda p: bh(p).round(4)),
     "BH": ("already_adjusted", bh),
     "BH of nulls": ("already_adjusted", lambda p: bh(p[500:])),
 }
@@ -69,6 +70,11 @@ def test_a_broken_input_gets_its_warning_and_no_other(name):
 def test_the_warning_does_not_depend_on_the_settings(name, options):
     code, spoil = BROKEN[name]
     assert list(found(spoil(draw(1)), "warning", **options)) == [code]
+
+
+def test_one_sided_values_that_tie_by_rounding_are_not_taken_for_adjusted_ones():
+    z = np.random.default_rng(1).normal(size=20_000) + np.repeat([3, -3, 0, 0, 0], 4000)
+    assert list(found(ndtr(-z).round(5), "warning")) == ["spike_at_one"]
 
 
 @pytest.mark.parametrize("use", [mfdp.adjust, mfdp.analyze, mfdp.explore])

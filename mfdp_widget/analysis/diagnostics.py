@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from mfdp_widget.analysis.census import Census
 from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.line import Family, Line, fit_line
 from mfdp_widget.errors import MFDPWarning
 from mfdp_widget.inputs.grid import nearest_on_grid
@@ -27,11 +28,12 @@ _STEEP = 5
 def examine(census: Census, line: Line) -> list[Diagnostic]:
     """Return what is wrong with the upper tail."""
     on_known_grid = census.tails.mirror.permutations is not None
-    adjusted = None if on_known_grid else _already_adjusted(census)
+    unit = None if on_known_grid else _grid_unit(census)
+    adjusted = None if on_known_grid else _already_adjusted(census, unit)
     # Beside the cause of a spike, the spike's own advice would only mislead.
     spike = None if adjusted else _spike_at_one(census, line)
     coarse = None
-    if not on_known_grid and (unit := _grid_unit(census)):
+    if unit:
         makes_spike = spike is not None and 0 < census.count_from(1) <= 2 * census.m / unit + 5
         coarse = _coarse(census, unit, harmful=makes_spike or census.m >= 2 * unit)
         spike = None if makes_spike else spike
@@ -126,7 +128,7 @@ def _spike_at_one(census: Census, line: Line) -> Diagnostic | None:
     )
 
 
-def _already_adjusted(census: Census) -> Diagnostic | None:
+def _already_adjusted(census: Census, unit: int | None) -> Diagnostic | None:
     """Step-up adjustment leaves long runs of ties, and piles values up towards the largest."""
     values, counts = census.largest
     ones = int(counts[-1]) if values[-1] == 1 else 0
@@ -135,6 +137,8 @@ def _already_adjusted(census: Census) -> Diagnostic | None:
     held = int(counts.sum())
     # Discrete tests have ties too, but many ones as well.
     if values.size >= 0.8 * held or ones > 0.02 * census.m or values[-1] <= 0.5:
+        return None
+    if values.size >= 0.8 * _distinct_if_only_rounded(values, held, unit):
         return None
 
     largest = float(values[-1])
@@ -154,6 +158,15 @@ def _already_adjusted(census: Census) -> Diagnostic | None:
         "already adjusted, as by Benjamini-Hochberg. The method needs raw p-values: with adjusted "
         "ones it rejects far too little, or its bounds mean nothing. Use the raw column.",
     )
+
+
+def _distinct_if_only_rounded(values: Floats, count: int, unit: int | None) -> float:
+    """Return how many distinct values `count` continuous ones would take, on the grid of these."""
+    unit = unit or next((10**d for d in range(9) if (values.round(d) == values).all()), None)
+    if unit is None or values.size == 1:
+        return count
+    points = float(values[-1] - values[0]) * unit + 1
+    return points * -math.expm1(-count / points)
 
 
 def _grid_unit(census: Census) -> int | None:
