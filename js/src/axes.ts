@@ -74,14 +74,16 @@ export function countAxis(
   label = counts.labels?.count ?? "",
 ): Axis {
   const most = counts.largestCount;
+  const least = kind === "log" ? (counts.logCountTicks[0] ?? 0) : 0;
+  const [low, high] = [Math.log1p(least), Math.log1p(most)];
   const scale =
     kind === "log"
-      ? scaleSymlog([0, Math.expm1(HEADROOM * Math.log1p(most))], [height, 0])
+      ? scaleSymlog([least, Math.expm1(low + HEADROOM * (high - low))], [height, 0])
       : scaleLinear([0, HEADROOM * most], [height, 0]);
   const values = kind === "log" ? counts.logCountTicks : scale.ticks(5).filter(Number.isInteger);
   const text = most < 1e4 ? formatCount : format("~s");
   const ticks = values.map((value) => ({ value, text: text(value) }));
-  return { position: scale, ticks, label };
+  return { position: (count) => scale(Math.max(count, least)), ticks, label };
 }
 
 /** A square-root axis gives the usual targets room, and still reaches every γ. */

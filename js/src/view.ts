@@ -41,7 +41,7 @@ export interface Context {
 export interface Options {
   live?: boolean;
   /** Makes the element at the right end of the tab bar. */
-  menu?: (context: Context) => HTMLElement;
+  menu?: (context: Context & { xscale(): AxisKind }) => HTMLElement;
 }
 
 /** Shows the explorer in `el`, and returns the function that takes it away. */
@@ -118,7 +118,12 @@ function build(root: HTMLElement, context: Context, menu: Options["menu"]): TabB
     html("div", { class: "mfdp-charts" }, ...charts.map((chart) => chart.element)),
     html("div", { class: "mfdp-toolbar" }, thresholds.element, axisSwitch.element),
     statements.element,
-    html("div", { class: "mfdp-tab-bar" }, tabBar.list, menu?.(context) ?? ""),
+    html(
+      "div",
+      { class: "mfdp-tab-bar" },
+      tabBar.list,
+      menu?.({ ...context, xscale: () => axisSwitch.kind }) ?? "",
+    ),
     tabBar.panels,
   );
 

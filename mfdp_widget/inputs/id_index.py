@@ -42,7 +42,8 @@ class IdIndex:
 
 def as_texts(ids: NDArray[Any]) -> NDArray[np.object_]:
     """Return ids as a user would type them."""
-    return np.fromiter(map(_as_text, ids), object, ids.size)
+    texts = map(str, ids.tolist()) if ids.dtype.kind in "iu" else map(_as_text, ids)
+    return np.fromiter(texts, object, ids.size)
 
 
 def _as_text(value: object) -> str:

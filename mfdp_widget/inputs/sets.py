@@ -1,11 +1,13 @@
 """Named sets of ids, such as pathways: from a dict, or from a GMT file."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.files.blocks import blocks
+from mfdp_widget.inputs.files.content import local_path, open_file, unpacked
 from mfdp_widget.inputs.numbers import is_pandas, show
 
 
@@ -21,7 +23,7 @@ def as_sets(sets: object) -> Sets:
     if isinstance(sets, Sets):
         return sets
     if isinstance(sets, str | os.PathLike):
-        return Sets(_read_gmt(Path(sets).expanduser()), are_text=True)
+        return Sets(_read_gmt(local_path(sets)), are_text=True)
     if not isinstance(sets, Mapping):
         raise InputError(
             "sets must be a dict of lists of ids, such as {'name': ['id1', 'id2']}, "
@@ -64,10 +66,9 @@ def _read_gmt(path: Path) -> dict[Hashable, list[Any]]:
     return members
 
 
-def _lines(path: Path) -> list[str]:
-    try:
-        return path.read_text(encoding="utf-8-sig").split("\n")
-    except OSError as error:
-        raise InputError(f"Cannot read the sets in {path}: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not a GMT file in UTF-8.") from None
+def _lines(path: Path) -> Iterator[str]:
+    content, _ = unpacked(open_file(path), None)
+    if content.kind != "text":
+        raise InputError(f"{path.name} is not a GMT file, which is text.")
+    for block in blocks(content.chunks()):
+        yield from block.lines()

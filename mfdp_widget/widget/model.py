@@ -15,7 +15,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
 from mfdp_widget.inputs.sets import as_sets
 from mfdp_widget.widget.channel import Channel, Handler, Json
-from mfdp_widget.widget.chosen import Chosen, Picked, SelectedIds, combine
+from mfdp_widget.widget.chosen import Chosen, Picked, SelectedIds, choose, combine
 from mfdp_widget.widget.markers import Gamma, Thresholds, clamp_message
 from mfdp_widget.widget.remains import Remains, detached
 from mfdp_widget.widget.state import Presenter
@@ -121,10 +121,11 @@ class ExplorerModel(anywidget.AnyWidget):
         analysis = self.analysis._retuned(c=c, t_range=t_range)
         presenter = Presenter(analysis)
         scene, points = presenter.scene()
-        self._analysis, self._presenter = analysis, presenter
-        chosen = self._chosen
-        if chosen.selected is not None:
-            chosen.selected = analysis._select_held(chosen.selected._held)
+        selected = choose(analysis, self.selection).selected
+        # Of data that is not all in memory, another T brings other rows.
+        if analysis._hypotheses is not self._analysis._hypotheses:
+            self._tabs.forget()
+        self._analysis, self._presenter, self._chosen.selected = analysis, presenter, selected
 
         s1, s2 = analysis.t_range
         # Observers run at the end, when the traits agree again.
@@ -144,7 +145,7 @@ class ExplorerModel(anywidget.AnyWidget):
         self._remains = Remains(self._analysis, self.gamma)
         self._chosen.selected = self._chosen.selected and detached(self._chosen.selected)
         del self._analysis, self._presenter, self._named_sets
-        self._tabs = Tabs(self)
+        self._tabs.forget()
         self._channel.handlers.clear()
         self._points = b""
         self._show({name: {} for name in self.trait_names(tab=True)})
@@ -164,9 +165,9 @@ class ExplorerModel(anywidget.AnyWidget):
 
     def _pick(self, rows: Mask | Counts | list[int], mode: str, origin: object = None) -> None:
         """Change the selection as the browser asks."""
-        before = self._chosen
-        self.selection = Picked(combine(self.analysis, before.selected, rows, mode), origin)
-        if self._chosen == before:  # Nothing was notified, but the origin may be new.
+        answer = self._answer
+        self.selection = Picked(combine(self.analysis, self._selected_if_any, rows, mode), origin)
+        if self._answer is answer:  # The same ids notify nobody, but their origin may be new.
             self._show(self._tabs.collect(lambda tab: tab.after_selection()))
 
     @traitlets.default("_answer")

@@ -86,10 +86,8 @@ def _settings(analysis: Analysis) -> Json:
 
 def _vouch_for(selected: Selection) -> str:
     size, real = selected.size, selected.true_discoveries
+    everything = {1: "This one", 2: "Both of these"}.get(size, f"All {size:,} of these")
     if not real:
-        them = "This one" if size == 1 else f"All of these {size:,}"
-        return f"{them} could be false: with 50% confidence, nothing can be vouched for."
-    if size == 1:
-        return "This one is real, with 50% confidence."
-    how_many = "All" if real == size else f"At least {real:,}"
-    return f"{how_many} of these {size:,} {'is' if real == 1 else 'are'} real, with 50% confidence."
+        return f"{everything} could be false: with 50% confidence, nothing can be vouched for."
+    subject = everything if real == size else f"At least {real:,} of these {size:,}"
+    return f"{subject} {'is' if real == 1 else 'are'} real, with 50% confidence."

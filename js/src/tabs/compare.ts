@@ -8,6 +8,7 @@ import { Figure } from "../figure";
 import { formatCount, formatNumber } from "../format";
 import { gammaCaption, Marker } from "../marker";
 import type { Tab, TabContext } from "../tab-bar";
+import { caveat } from "./selection-line";
 import { stepPath } from "./steps";
 
 /** Every list has an entry for each method, which is null where the method says nothing. */
@@ -24,6 +25,7 @@ interface Comparison extends Rejections {
 interface Curves {
   names: string[];
   promises: string[];
+  caveats: string[];
   gammaStops: Rejections[];
   rejectedAxis: CountRange;
   thresholds: number[];
@@ -130,14 +132,18 @@ class MethodTable {
   private readonly headings = [0, 1, 2].map(() => html("th", { scope: "col" }));
   private readonly cells: HTMLElement[][];
 
-  constructor({ names, promises }: Curves) {
+  constructor({ names, promises, caveats }: Curves) {
     this.cells = names.map(() => this.headings.map(() => html("td")));
     const groups = names.map((name, i) =>
       html(
         "tbody",
         {},
         html("tr", {}, html("th", { scope: "row" }, key(i), name), ...(this.cells[i] ?? [])),
-        html("tr", {}, html("td", { class: "mfdp-promise", colspan: 4 }, promises[i] ?? "")),
+        html(
+          "tr",
+          {},
+          html("td", { class: "mfdp-promise", colspan: 4 }, promises[i] ?? "", caveat(caveats[i])),
+        ),
       ),
     );
     const head = html("tr", {}, html("th", { scope: "col" }, "method"), ...this.headings);

@@ -60,21 +60,19 @@ function draw(frame: Axes, construction: Construction): SVGElement[] {
   ];
 }
 
-function markTouch(
-  { x, y }: Axes,
-  { thresholds, plain }: Construction,
-  touch: Touch,
-): SVGElement[] {
+function markTouch({ x, y }: Axes, construction: Construction, touch: Touch): SVGElement[] {
   const [cx, cy] = [x.position(touch.t), y.position(touch.count)];
-  // The label goes above the line, which climbs to the right; or else below it.
+  const heightAt = (counts: number[], left: number) =>
+    y.position(counts[construction.thresholds.findLastIndex((t) => x.position(t) <= left)] ?? 0);
+  // The curves climb to the right. The label goes above both, or else below both.
   const end = Math.max(cx + 4, LABEL_WIDTH);
-  const under = plain[thresholds.findLastIndex((t) => x.position(t) <= end)] ?? 0;
-  const above = y.position(under) - 24;
-  const [top, from, to] =
-    above > LEGEND_HEIGHT ? [above, cy - 6, above + 4] : [cy + 42, cy + 6, cy + 30];
+  const above = heightAt(construction.plain, end) - 24;
+  const below = heightAt(construction.pointwise, end - LABEL_WIDTH) + 18;
+  const [baseline, from, to] =
+    above > LEGEND_HEIGHT ? [above, cy - 6, above + 4] : [below, cy + 6, below - 12];
   return [
     svg("circle", { class: "mfdp-touch", cx, cy, r: 5.5 }),
     svg("path", { class: "mfdp-axis", d: `M${cx},${from}V${to}` }),
-    label(["sets the slope"], "mfdp-touch-text", end, top, "end"),
+    label(["sets the slope"], "mfdp-touch-text", end, baseline, "end"),
   ];
 }

@@ -5,6 +5,7 @@ import { html } from "../dom";
 import type { Tab, TabContext } from "../tab-bar";
 import { type Construction, constructionFigure } from "./construction";
 import { type Histogram, histogramFigure } from "./histogram";
+import { caveat } from "./selection-line";
 
 interface Diagnostics {
   histogram: Histogram | { unavailable: string };
@@ -42,7 +43,7 @@ function build(context: TabContext): HTMLElement[] {
   return [charts, ...remarks];
 }
 
-function estimates({ pi0, pi0Thresholds }: Histogram): HTMLElement[] {
+function estimates({ pi0, pi0Thresholds, caveat: doubt }: Histogram): HTMLElement[] {
   const row = (name: string, shares: number[]) =>
     html(
       "tr",
@@ -64,7 +65,10 @@ function estimates({ pi0, pi0Thresholds }: Histogram): HTMLElement[] {
   const note =
     "With 50% confidence, π₀ is at most the first, for one tail width t fixed beforehand. " +
     `The dotted line takes t = ${pi0Thresholds.at(-1)}.`;
-  return [html("div", { class: "mfdp-table" }, table), html("div", { class: "mfdp-note" }, note)];
+  return [
+    html("div", { class: "mfdp-table" }, table),
+    html("div", { class: "mfdp-note" }, note, caveat(doubt)),
+  ];
 }
 
 function remark(kind: string, content: Node | string): HTMLElement {

@@ -1,6 +1,6 @@
 /** The p-values in bins, with the upper half mirrored onto the lower. */
 
-import { max, median } from "d3-array";
+import { median } from "d3-array";
 import { evenAxis } from "../axes";
 import { type Axes, label } from "../chart";
 import { svg } from "../dom";
@@ -13,17 +13,18 @@ export interface Histogram {
   pi0: { median: number[]; storey: number[] };
   pi0Thresholds: number[];
   nullsPerBin: number;
+  caveat: string;
 }
 
-/** A taller bar is cut off, or it would flatten the upper tail, which is what matters here. */
+/** The tallest bar is cut off there, or it would flatten the upper tail, which is what matters here. */
 const TALLEST_OVER_USUAL = 4;
 const HEADROOM = 1.25;
 
 export function histogramFigure(histogram: Histogram, signal: AbortSignal): Figure {
   const { counts } = histogram;
-  const cut = Math.max(TALLEST_OVER_USUAL * (median(counts) ?? 0), 10);
-  const usual = counts.toSorted((a, b) => b - a)[2] ?? 0;
-  const top = HEADROOM * Math.min(max(counts) ?? 1, Math.max(cut, usual));
+  const [tallest = 1, second = 0] = counts.toSorted((a, b) => b - a);
+  const cut = Math.max(TALLEST_OVER_USUAL * (median(counts) ?? 0), second, 10);
+  const top = HEADROOM * Math.min(tallest, cut);
   return new Figure(
     {
       title: "P-values",
@@ -60,17 +61,15 @@ function draw(frame: Axes, { counts, nullsPerBin }: Histogram, top: number): SVG
       ),
     ),
   );
-  const cutOff = counts.flatMap((count, i) => (count > top ? [i] : []));
-  const breaks = cutOff.flatMap((i, nth) => [
-    svg("path", { class: "mfdp-break", d: `M${i * bin},${11 + 13 * nth}l${bin},-4` }),
-    label(
-      [formatCount(counts[i] ?? 0)],
-      "mfdp-edge-text",
-      i < half ? (i + 1) * bin + 4 : i * bin - 4,
-      12 + 13 * nth,
-      i < half ? "start" : "end",
-    ),
-  ]);
+  const breaks = counts.flatMap((count, i) => {
+    if (count <= top) return [];
+    const [x, anchor] =
+      i < half ? [(i + 1) * bin + 4, "start" as const] : [i * bin - 4, "end" as const];
+    return [
+      svg("path", { class: "mfdp-break", d: `M${i * bin},11l${bin},-4` }),
+      label([formatCount(count)], "mfdp-edge-text", x, 12, anchor),
+    ];
+  });
 
   const mirrored = counts.toReversed().slice(0, half);
   const edges = [...mirrored.keys(), half].map((i) => i / counts.length);

@@ -4,6 +4,7 @@ import { html } from "../dom";
 import type { Dot } from "./cloud";
 
 const NAMES = { plain: "not rejected", rejected: "rejected", selected: "selected" };
+const CROWD = 500;
 type Kind = keyof typeof NAMES;
 
 export class Painter {
@@ -56,21 +57,35 @@ export class Painter {
     const context = canvas.getContext("2d");
     if (!context || !width) return;
 
-    const crowded = this.dots.plain.length > 500;
-    const radius = (crowded ? 2 : 3.2) + { plain: 0, rejected: 0.3, selected: 1.5 }[kind];
+    const dots = this.dots[kind];
+    const crowded = this.dots.plain.length > CROWD;
+    const radius =
+      (crowded ? 2 : 3.2) +
+      { plain: 0, rejected: 0.3, selected: dots.length > CROWD ? 1.7 : 2.8 }[kind];
     context.scale(scale, scale);
     context.globalAlpha = { plain: crowded ? 0.4 : 0.8, rejected: 0.8, selected: 1 }[kind];
     context.fillStyle = getComputedStyle(this.keys[kind]).color;
     context.strokeStyle = getComputedStyle(this.legend).backgroundColor;
     context.lineWidth = 0.7;
     // One by one, so that a crowd shows darker.
-    for (const { x, y } of this.dots[kind]) {
+    for (const dot of dots) {
+      const [x, y] = [dot.x * width, (1 - dot.y) * height];
       context.beginPath();
-      context.arc(x * width, (1 - y) * height, radius, 0, 2 * Math.PI);
+      if (kind === "selected") traceDiamond(context, x, y, radius);
+      else context.arc(x, y, radius, 0, 2 * Math.PI);
       context.fill();
-      if (kind === "selected") context.stroke();
+      if (kind === "selected" && dots.length <= CROWD) context.stroke();
     }
   }
+}
+
+/** So that colour is not the only sign of a selected point. */
+function traceDiamond(context: CanvasPath, x: number, y: number, radius: number): void {
+  context.moveTo(x - radius, y);
+  context.lineTo(x, y - radius);
+  context.lineTo(x + radius, y);
+  context.lineTo(x, y + radius);
+  context.closePath();
 }
 
 function eachKind<Value>(make: (kind: Kind) => Value): Record<Kind, Value> {

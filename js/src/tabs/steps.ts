@@ -10,7 +10,12 @@ export function stepPath({ x, y }: Axes, across: number[], up: number[]): string
     x.position(value),
     y.position(up[i] ?? 0),
   ]);
-  return line().curve(curveStepAfter)(pixels) ?? "";
+  // Of the values that sit on the left edge, the last is the one in force there.
+  const first = Math.max(
+    pixels.findLastIndex(([left]) => left <= 0),
+    0,
+  );
+  return line().curve(curveStepAfter)(pixels.slice(first)) ?? "";
 }
 
 /** At the top of a plot: a sample of each curve, by its class, with its name. */

@@ -8,11 +8,11 @@ import numpy as np
 
 from mfdp_widget.analysis import compare
 from mfdp_widget.analysis.analysis import Analysis
-from mfdp_widget.analysis.curves import threshold_grid
+from mfdp_widget.analysis.curves import log_edge, threshold_grid
 from mfdp_widget.analysis.wording import Wording
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.stops import GAMMA_STOPS
-from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, needs_everything
+from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, input_caveat, needs_everything
 
 if TYPE_CHECKING:
     from mfdp_widget.widget.model import ExplorerModel
@@ -47,22 +47,24 @@ class CompareTab(Tab):
             why = needs_everything("BH and closed testing need")
             return {"_compare": why, "_comparison": why}
 
-        thresholds = threshold_grid(analysis, _POINTS_PER_AXIS)
+        thresholds, edge = threshold_grid(analysis, _POINTS_PER_AXIS), log_edge(analysis)
         true_discoveries = [
-            method and [method.at(t).true_discoveries for t in thresholds.tolist()]
+            [method.at(t).true_discoveries for t in thresholds.tolist()] if method else None
             for method in self._bounding()
         ]
-        most_true = max(max(counts) for counts in true_discoveries if counts)
-        promises = list(_METHODS.values())
-        promises[0] = f"{promises[0]} {Wording(analysis).caveat}".strip()
+        on_log_axis = np.array(list(filter(None, true_discoveries)))[:, thresholds >= edge]
+        stops = [self._rejections(gamma) for gamma in GAMMA_STOPS]
+        caveats = [Wording(analysis).caveat, *[input_caveat(analysis)] * (len(_METHODS) - 1)]
         curves = {
             "names": list(_METHODS),
-            "promises": promises,
-            "gammaStops": [self._rejections(gamma) for gamma in GAMMA_STOPS],
-            "rejectedAxis": count_axis(analysis.m),
+            "promises": list(_METHODS.values()),
+            "caveats": caveats,
+            "gammaStops": stops,
+            # At γ = 0, BH rejects next to nothing, which must not stretch the axis.
+            "rejectedAxis": count_axis(analysis.m, min(stops[1]["sizes"])),
             "thresholds": thresholds.tolist(),
             "trueDiscoveries": true_discoveries,
-            "trueAxis": count_axis(most_true),
+            "trueAxis": count_axis(int(on_log_axis.max()), int(on_log_axis.min())),
         }
         return {"_compare": curves, **self.after_selection()}
 

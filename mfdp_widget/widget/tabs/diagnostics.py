@@ -8,7 +8,7 @@ from mfdp_widget.analysis.display import show_number
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.estimates import PI0_ESTIMATORS
 from mfdp_widget.widget.channel import Json
-from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, needs_everything
+from mfdp_widget.widget.tabs.tab import Tab, Traits, count_axis, input_caveat, needs_everything
 
 _BINS_PER_HALF = 20
 # The two estimates of π₀ agree at the last, which is the default.
@@ -49,6 +49,7 @@ def _histogram(analysis: Analysis) -> Json:
     return {
         "counts": counts.tolist(),
         "pi0": pi0,
+        "caveat": input_caveat(analysis),
         "pi0Thresholds": list(_PI0_THRESHOLDS),
         "nullsPerBin": pi0["median"][-1] * analysis.m / bins,
     }

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.curves import log_count_ticks
+from mfdp_widget.analysis.wording import FILTERED_CAVEAT, Wording
 from mfdp_widget.inputs.id_index import as_texts
 from mfdp_widget.widget.channel import Json
 
@@ -57,10 +58,20 @@ def needs_everything(subject: str) -> Json:
     }
 
 
-def count_axis(largest: int) -> Json:
-    """Return what the browser needs for an axis of counts: up to a few, even if there are none."""
+def count_axis(largest: int, smallest: int = 0) -> Json:
+    """Return what the browser needs for an axis of counts: up to a few, even if there are none.
+
+    On the logarithmic scale it starts at the last tick below `smallest`.
+    """
     reach = max(largest, 5)
-    return {"largestCount": reach, "logCountTicks": log_count_ticks(reach)}
+    ticks = log_count_ticks(reach)
+    floor = max((tick for tick in ticks if tick < smallest), default=0)
+    return {"largestCount": reach, "logCountTicks": ticks[ticks.index(floor) :]}
+
+
+def input_caveat(analysis: Analysis) -> str:
+    """Return the part of the caveat that holds for any method on these p-values."""
+    return FILTERED_CAVEAT if FILTERED_CAVEAT in Wording(analysis).caveat else ""
 
 
 def as_labels(ids: NDArray[Any]) -> list[str]:

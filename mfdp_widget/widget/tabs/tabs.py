@@ -37,7 +37,8 @@ class Tabs:
 
     def __init__(self, explorer: ExplorerModel) -> None:
         self._explorer = explorer
-        self._opened: dict[type[Tab], Tab] = {}
+        self._opened: list[type[Tab]] = []
+        self._tabs: dict[type[Tab], Tab] = {}
 
     def handlers(self) -> dict[str, Handler]:
         """Return the requests by name."""
@@ -58,25 +59,34 @@ class Tabs:
 
     def collect(self, ask: Callable[[Tab], Traits]) -> Traits:
         """Ask each tab that has been opened."""
-        return {name: value for tab in self._opened.values() for name, value in ask(tab).items()}
+        answers = (ask(self._tab(kind)) for kind in self._opened)
+        return {name: value for traits in answers for name, value in traits.items()}
+
+    def forget(self) -> None:
+        """Drop all that the tabs have worked out."""
+        self._tabs.clear()
 
     def state_of(self, name: str) -> Traits:
         """Return what a tab shows, without opening it."""
         kind = KINDS[name]
-        return (self._opened.get(kind) or kind(self._explorer)).state()
+        return (self._tabs.get(kind) or kind(self._explorer)).state()
+
+    def _tab(self, kind: type[_Tab]) -> _Tab:
+        if kind not in self._tabs:
+            self._tabs[kind] = kind(self._explorer)
+        return cast(_Tab, self._tabs[kind])
 
     def _open(self, body: Json) -> None:
         kind = KINDS[fields.choice(body, "tab", KINDS)]
         if kind not in self._opened:
-            tab = kind(self._explorer)
-            self._explorer._show(tab.state())
-            self._opened[kind] = tab
+            self._explorer._show(self._tab(kind).state())
+            self._opened.append(kind)
 
     def _on(self, kind: type[_Tab], method: Callable[[_Tab, Json], Reply | None]) -> Handler:
         def handle(body: Json) -> Reply | None:
             if kind not in self._opened:
                 raise InputError("That request is for a tab that has not been opened.")
-            return method(cast(_Tab, self._opened[kind]), body)
+            return method(self._tab(kind), body)
 
         return handle
 
