@@ -18,9 +18,11 @@ import anywidget, numpy, traitlets, mfdp_widget
 
 class Empty(anywidget.AnyWidget):
     _esm = """export default {{ render({{ model }}) {{
+      let answered;
+      model.on("change:pong", () => answered());
       window.roundTrip = () => new Promise((resolve) => {{
         const start = performance.now();
-        model.once("change:pong", () => resolve(performance.now() - start));
+        answered = () => resolve(performance.now() - start);
         model.set("ping", model.get("ping") + 1);
         model.save_changes();
       }});
@@ -75,7 +77,7 @@ def drag_in_jupyterlab():
         np.save(file := str(server.root.parent / "p.npy"), shuffled(10**6))
         notebook = server.open(page)
         view = ExplorerPage(notebook.run_first_cell(BESIDE_AN_EMPTY_WIDGET.format(file=file)))
-        page.wait_for_function("() => window.roundTrip")
+        page.wait_for_function("() => Boolean(window.roundTrip)")
         view.root.evaluate(WATCH)
 
         drags, round_trips = [], []
