@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import mfdp_widget as mfdp
@@ -28,6 +29,11 @@ def test_input_error_is_a_value_error():
         ([-0.3, 0.02, 1.8], "-0.3 at position 0, and 1 more"),
         (np.array([[0.1, 0.2], [0.3, 1.5]]), "1.5 at position (1, 1)"),
         ([0.5, 10**400], "inf at position 1"),
+        ([-0.3, 0.02, 0.8], "Are these test statistics or correlations"),
+        ([0.5, -1e-17], "numpy.clip"),
+        ([-2.0, -0.3], 'scale="log10"'),
+        ([0.5, 1.00001], "1.00001 at position 1"),
+        ([np.nan], "nan at position 0"),
         ([], "empty"),
         ([np.nan, None], "every value is missing"),
         (None, "missing"),
@@ -139,6 +145,8 @@ def test_bad_columns(columns, options, found):
     ("options", "found"),
     [
         ({"p": "pvalue"}, "p='pvalue' names a column"),
+        ({"sheet": "A"}, "the data is not a file"),
+        ({"scale": "ln"}, "not 'ln'"),
         ({"ids": "gene"}, "'gene'"),
         ({"ids": {"a", "b", "c"}}, "in order"),
         ({"effect": ["up", "up", "down"]}, "the text 'up'"),
@@ -149,9 +157,19 @@ def test_bad_companions_of_a_list(options, found):
         mfdp.analyze(P, **options)
 
 
-def test_adjust_on_a_table_points_to_analyze():
-    with refused("analyze(table)"):
-        mfdp.adjust(mfdp.example("diet"))
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize(
+    ("table", "other"),
+    [
+        ({"test": ["a", "b", "c"], "liver": P}, "test"),
+        ({"pvalue": P, "frequency": P}, "frequency"),
+        ({"pvalue": P, "p_adj": P}, "p_adj"),
+        ({"statistic": [3.0, -2.0, 0.1], "liver": P}, "statistic"),
+    ],
+)
+def test_adjust_on_a_results_table_points_to_analyze(kind, table, other):
+    with refused(f"the column {other!r}. Pass its column of raw p-values, or use analyze(table)"):
+        mfdp.adjust(kind(table))
 
 
 def test_unknown_example():

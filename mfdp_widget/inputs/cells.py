@@ -23,6 +23,10 @@ _NUMBER = re.compile(
     r"(?P<below><=?|≤)? *(?P<digits>[+-]?(?:\d++[.,]?\d*+|[.,]\d++))"
     r"(?:(?:[ed]| *[x×*·] *10\^?(?=[+-])| *[x×*·] *10\^)(?P<power>[+-]?\d{1,18}))?(?P<percent> ?%)?"
 )
+# Thousands are recognised only beside a decimal mark, which settles which mark is which.
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<mark>[,. ])\d{3}(?:(?P=mark)\d{3})*(?!(?P=mark))[.,]\d+"
+)
 _NOT_ZERO = re.compile(r"[^1-9eEdDx×*·]*[1-9]")
 
 
@@ -87,6 +91,8 @@ def read_number(text: str) -> float | None:
         return math.nan
     if plain.lstrip("+-") in ("inf", "∞"):
         return -math.inf if plain.startswith("-") else math.inf
+    if grouped := _GROUPED.fullmatch(plain):
+        plain = plain.replace(grouped["mark"], "")
     if not (match := _NUMBER.fullmatch(plain)):
         return None
     power = int(match["power"] or 0) - (2 if match["percent"] else 0)

@@ -60,8 +60,8 @@ def sample_columns(frame: Any) -> list[Column]:
     """Sample a narwhals frame."""
     head = collected(frame.head(SAMPLE_ROWS))
 
-    def loader(name: str) -> Callable[[], list[Any]]:
-        return lambda: head.get_column(name).to_list()
+    def loader(name: str) -> Callable[[], Any]:
+        return lambda: series_values(head.get_column(name))
 
     return [Column(i, name, loader(name)) for i, name in enumerate(head.columns)]
 

@@ -23,14 +23,18 @@ def _any_of(words: str) -> re.Pattern[str]:
 _GLUED = [
     (re.compile(pattern), spaced)
     for pattern, spaced in [
+        (r"^unadj(?:usted)?$", "p"),
         (r"\b(?:un|non|not) ?(?:adj|corr)(?:usted|ected)?|\bunc\b", " raw "),
         (r"\b(neg|negative|minus|m|n)(?=log|lg)", "minus "),
         (r"\b(?:neg|negative|minus) (?=log|lg)", "minus "),
         (r"\b(log|lg) (10|2|e)\b", r"\1\2"),
-        (r"\b(log10|log2|log|lg|ln)(?=p(?:val|adj|\b)|fdr|q)", r"\1 "),
+        (r"(log10|log2|log|lg|ln)(?=p(?:val|adj|\b)|fdr|q)", r"\1 "),
         (r"(?<!ex)(?<!grou)p ?val(?:ue)?s?(?![oi])", " pvalue "),
         (r"\b(raw|nom|nominal|adj|adjusted|fdr|bh|bonf|corr|het|hwe|emp|perm|meta)p\b", r"\1 p"),
-        (r"\bp(raw|nom|adj|adjust|adjusted|fdr|fwe|bh|bonf|corr|het|hwe|perm|meta)\b", r"p \1"),
+        (
+            r"\bp(raw|nom|adj|adjust|adjusted|fdr|fwer?|bh|bonf\w*|holm|corr\w*|het|hwe|perm|meta)\b",
+            r"p \1",
+        ),
         (r"\bp(?=值|値)|\bpv\b", "p "),
     ]
 ]
@@ -39,17 +43,22 @@ _OTHER_P = re.compile(
     r"\b(?:pr|prob|p) (?:t|z|f|chi|chisq|chi2|chi sq)\b|^prob(?:t|f|z|chisq)$"
     r"|^(?:(?:asymp|asymptotic|exact|approx|adj) )?sig(?= [12] |$)"
 )
+_SHORT_FOR = {"lp": "minus log10 p", "mlp": "minus log10 p"}
 _PLAIN = _any_of(
     "p pvalue raw nom nominal value values wert valor valeur valore waarde de 值 値 the "
     "minus log log10 log2 loge lg ln"
 )
 _ADJUSTED = _any_of(
-    r"\w*adj(?!acent)\w* ajust\w* \w*corrected corr corrig\w* corregid\w* korr\w* \w*fdr\w* "
+    r"\w*adj(?!acen|uv)\w* ajust\w* \w*corrected (?<!pearson.)(?<!spearman.)(?<!kendall.)corr "
+    r"corrig\w* corregid\w* korr\w* \w*fdr\w* "
     r"q qval\w* bh b.h bonf\w* holm hochberg hommel sidak benjamini yekutieli storey fwer? "
     r"false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw "
     r"(?:p|pvalue).by$ ^by.p\w* \w*校正\w* \w*调整\w*"
 )
-_NOT_A_VALUE = _any_of(r"significant signif stars? rank threshold cut.?off flag label summary")
+_NOT_A_VALUE = _any_of(
+    r"significant signif stars? (?<!log.)(?<!signed.)rank(?!.sum) "
+    r"threshold cut.?off flag label summary"
+)
 _COMPARISON = re.compile(r"[<>≤≥]=? *(?:0?[.,]\d|\d+e-)")
 _SIDE_TEST = {"het", "heterogeneity", "q", "hwe", "old", "na", "nospa", "noadj", "min", "miss"}
 
@@ -60,8 +69,8 @@ _EFFECTS = [
         r"(?:fc|fold.?change|ratio).log2?"
     ),
     _any_of(r"beta effects?(?:.?size)? estimate coef(?:f|ficient)? slope log.?(?:or|odds.ratio)"),
-    _any_of(r"(?:mean.?|avg.?)?diff(?:erence)? nes cohens?(?:.s)?.d hedges(?:.g)?"),
-    _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc fold.?(?:change|enrichment) ratio$ ^es$"),
+    _any_of(r"(?:mean|avg)?diff \w*difference nes cohens?(?:.s)?.d hedges(?:.g)?"),
+    _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc ^fold$ fold.?(?:change|enrichment) ratio$ ^es$"),
     _any_of(r"^r$ ^rho$ ^cor$ correlation"),
 ]
 _NOT_AN_EFFECT = _any_of(
@@ -112,7 +121,7 @@ def words(name: object) -> str:
 def p_name(name: object) -> PName | None:
     """Read a name as that of a p-value, raw or not; None if it is not one."""
     text = words(name)
-    text = "minus log10 p" if text in ("lp", "mlp") else _OTHER_P.sub("pvalue", text)
+    text = _SHORT_FOR.get(text) or _OTHER_P.sub("pvalue", text)
     found = text.split()
     if "p" not in found and "pvalue" not in found:
         return None
@@ -125,13 +134,13 @@ def p_name(name: object) -> PName | None:
 def _logarithm(found: list[str]) -> Logarithm | None:
     # In "logFC p-value" or "log rank p", the logarithm is not of the p-value.
     text = re.sub(r"\blog2? (?:fc|fold|ratio|rank|odds|likelihood)\b", "", " ".join(found))
-    if re.search(r"\b(?:ln|log2|loge)\b", text):
+    if re.search(r"\b(?:ln|log2|loge|phred|10 ?(?:log|lg)\w*)\b", text):
         return "unclear"
     if re.search(r"\bminus (?:log10|log|lg)\b", text):
         return "-log10"
     if re.search(r"\b(?:log10|lg)\b", text):
         return "log10"
-    return "unclear" if re.search(r"\b(?:log|10log\w*|phred)\b", text) else None
+    return "unclear" if re.search(r"\blog\b", text) else None
 
 
 def is_adjusted(name: object) -> bool:

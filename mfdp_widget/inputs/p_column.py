@@ -61,9 +61,7 @@ def p_candidates(columns: Sequence[Column], scale: Scale | None) -> list[Column]
 def _values_fit(column: Column, name: PName, scale: Scale | None) -> bool:
     if not column.cells:
         return name.spelled_out or not name.qualifiers
-    if name.logarithm or scale in ("-log10", "log10"):
-        return column.numbers.size > 0
-    if name.spelled_out:
+    if name.spelled_out or name.logarithm or scale in ("-log10", "log10"):
         return column.numbers.size > 0
     return column.share_in_unit_interval > (0.9 if name.qualifiers else 0)
 
@@ -85,7 +83,7 @@ def _could_be_p(column: Column, scale: Scale | None) -> bool:
         return bool(column.numbers.min() >= 0)
     if scale == "log10":
         return bool(column.numbers.max() <= 0)
-    return column.share_in_unit_interval > 0.9
+    return column.share_in_unit_interval > 0.9 * column.numbers.size / len(column.cells)
 
 
 def scale_of(column: Column) -> Scale:
@@ -94,12 +92,14 @@ def scale_of(column: Column) -> Scale:
     if name is None or name.logarithm is None:
         return "raw"
     negative = (column.numbers < 0).sum() > (column.numbers > 0).sum()
-    if name.logarithm == "unclear":
+    # In "p-value of log10 CRP", it may be the outcome whose logarithm was taken.
+    doubtful = name.logarithm == "log10" and name.qualifiers and column.share_in_unit_interval == 1
+    if name.logarithm == "unclear" or doubtful:
         likely = "log10" if negative else "-log10"
         raise InputError(
-            f"The column {show(column.name)} seems to hold logarithms of p-values, but not plainly "
-            f'to base 10. If it holds {likely}(p), pass scale="{likely}"; if p-values, '
-            'scale="raw". Otherwise convert it first, with numpy.exp for instance.'
+            f"The column {show(column.name)} may hold logarithms of p-values, but its name leaves "
+            f'that or the base in doubt. If it holds {likely}(p), pass scale="{likely}"; '
+            'if p-values, scale="raw". Otherwise convert it first, with numpy.exp for instance.'
         )
     return "log10" if name.logarithm == "log10" and negative else "-log10"
 

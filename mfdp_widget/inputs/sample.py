@@ -22,12 +22,15 @@ SAMPLE_ROWS = 1000
 class Column:
     """The name and first cells of a column. They count the same as text and as numbers."""
 
-    def __init__(self, position: int, name: Hashable, load: Callable[[], Sequence[Any]]) -> None:
+    def __init__(self, position: int, name: Hashable, load: Callable[[], Any]) -> None:
         self.position, self.name, self._load = position, name, load
 
     @cached_property
     def _read(self) -> tuple[int, list[Any], Floats]:
         cells = self._load()
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
+            kept = cells[~np.isnan(cells)]
+            return cells.size, kept.tolist(), kept.astype(np.float64)
         read = [read_number(cell) if isinstance(cell, str) else as_number(cell) for cell in cells]
         present = [
             (cell, number)
@@ -74,9 +77,11 @@ def columns_of_frame(frame: pd.DataFrame) -> list[Column]:
     """Sample a data frame. A column is looked at only when a rule asks for it."""
     head = frame.iloc[:SAMPLE_ROWS]
 
-    def loader(position: int) -> Callable[[], list[Any]]:
-        def load() -> list[Any]:
+    def loader(position: int) -> Callable[[], Any]:
+        def load() -> Any:
             column = head.iloc[:, position]
+            if column.dtype.kind == "f":
+                return column.to_numpy(dtype=np.float64, na_value=np.nan)
             pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
             return [None if missing else cell for cell, missing in pairs]
 

@@ -21,8 +21,9 @@ def widen(values: NDArray[np.floating[Any]]) -> Floats:
         return _through_text(values)
     flat = values.ravel()
     wide = np.empty(flat.size)
-    for start in range(0, flat.size, _CHUNK):
-        wide[start : start + _CHUNK] = _shortest(flat[start : start + _CHUNK])
+    with np.errstate(invalid="ignore"):  # Some NaNs signal when they are widened.
+        for start in range(0, flat.size, _CHUNK):
+            wide[start : start + _CHUNK] = _shortest(flat[start : start + _CHUNK])
     return wide.reshape(values.shape)
 
 

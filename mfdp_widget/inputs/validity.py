@@ -15,6 +15,7 @@ from mfdp_widget.inputs.numbers import parse_p_values, show_position
 
 ROUNDING = 5e-7  # Four steps of single precision: up to this much above 1 is taken as 1.
 _LOG_SHARE = 0.02  # Of -log10 values, a tenth or more exceed 1. A stray typo is far rarer.
+_FEW = 10
 
 Locator = Callable[[int], str]
 """Words where the value at a flat position stands, such as " in line 7"."""
@@ -103,7 +104,8 @@ class Faults:
             if self.negative > self.present / 2 and not self.too_large:
                 return f'{question} If they are log10(p), pass scale="log10" to analyze or read.'
             return question
-        if self.too_large >= _LOG_SHARE * self.present and (first < math.inf or self.too_large > 1):
+        is_lone = self.too_large == 1 and (first == math.inf or self.present > _FEW)
+        if self.too_large >= _LOG_SHARE * self.present and not is_lone:
             return (
                 " They look like -log10 values. If so, convert them with 10 ** -values, or pass "
                 'scale="-log10" to analyze, explore or read.'

@@ -16,8 +16,10 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 ]
 _LINE_END = re.compile(rb"\r\r\n|\r\n|\r|\n")
-# Windows-1252 is Latin-1 but for these, and leaves five bytes undefined.
-_WINDOWS = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+# What Windows-1252 makes of each byte that is not UTF-8. It leaves five of them undefined.
+_WINDOWS = {
+    0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)
+}
 
 
 class Block(NamedTuple):
@@ -99,12 +101,6 @@ def _as_utf8(data: bytes) -> Block:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return Block("".join(map(_decode, data.splitlines(keepends=True))).encode(), guessed=True)
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS)
+        return Block(text.encode(), guessed=True)
     return Block(data, guessed=False)
-
-
-def _decode(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("latin-1").translate(_WINDOWS)

@@ -91,6 +91,9 @@ def _read_ahead(
 ) -> Iterator[tuple[Block, Part | None]]:
     """Parse the next few blocks on other cores while this one reads and unpacks."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    if threads == 1:  # As in a browser, where no thread can be started.
+        yield from ((block, read(block.data)) for block in source)
+        return
     waiting: deque[tuple[Block, Future[Part | None]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for block in source:

@@ -15,7 +15,8 @@ from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _TRIAL_LINES = 200
 _SAMPLE_CHARACTERS = 2 * limits.MB
-_FEWEST_LINES = 4
+_FEWEST_LINES, _MOST_LINES = 4, 200_000
+_TWO_CELLS = re.compile(r"[^,]*,(?:[^ ,][^,]*)?")
 _DECIMAL_COMMA = re.compile(r"-?\d*,\d+([eE][-+]?\d+)?")
 
 
@@ -36,7 +37,7 @@ def first_lines(blocks: Iterable[Block]) -> list[str]:
             if line and not line.startswith("#"):
                 filled, characters = filled + 1, characters + len(line)
             too_long = characters > _SAMPLE_CHARACTERS and filled >= _FEWEST_LINES
-            if too_long or filled > SAMPLE_ROWS + _TRIAL_LINES:
+            if too_long or filled > SAMPLE_ROWS + _TRIAL_LINES or len(lines) > _MOST_LINES:
                 return lines
     return lines
 
@@ -58,9 +59,8 @@ def find_dialect(lines: list[str]) -> Dialect:
     """Try each separator that occurs. A single column counts as separated by tabs."""
     filled = [at for at, line in enumerate(lines) if line.strip() and not line.startswith("#")]
     trial = lines[: filled[_TRIAL_LINES]] if len(filled) > _TRIAL_LINES else lines
-    later = [lines[at] for at in filled[len(filled) // 2 :]]
-    if 2 * sum(read_number(line.strip('"')) is not None for line in later) > len(later):
-        separator = "\t"  # In a single column, a comma is a decimal comma.
+    if _is_one_column([lines[at].strip() for at in filled]):
+        separator = "\t"
     else:
         text = "\n".join(trial)
         present = [mark for mark in _SEPARATORS if mark in text] or ["\t"]
@@ -68,6 +68,17 @@ def find_dialect(lines: list[str]) -> Dialect:
             present.append(SPACES)
         separator = max(present, key=lambda mark: _merit(trial, mark))
     return Dialect(separator, _layout(lines, separator))
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Tell a column of numbers, in which a comma is a decimal comma."""
+    if lines[:1] == [",0"]:  # What pandas writes over a Series.
+        return False
+    are_numbers = [read_number(line.strip('"')) is not None for line in lines]
+    later = are_numbers[len(lines) // 2 :]
+    # Under "id,p", or beside "2,0.5", the line "1,1e-5" is two cells.
+    others = (line for line, is_one in zip(lines, are_numbers, strict=True) if not is_one)
+    return 2 * sum(later) > len(later) and not any(map(_TWO_CELLS.fullmatch, others))
 
 
 def _layout(lines: list[str], separator: str) -> Layout:

@@ -15,6 +15,7 @@ from mfdp_widget.inputs.names import p_name
 from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column, columns_of_rows
 
 _ROWS_TO_JUDGE_BY = 30
+_LAST_COMMENTS = 10  # Of those at the top, these may be the header.
 _LIKE_A_NUMBER = re.compile(r"[-+<>]?[\d.,]")
 
 
@@ -48,8 +49,8 @@ class Layout:
 
 
 def is_comment(cells: list[str]) -> bool:
-    """Tell a row that starts with #, but not with a spreadsheet's #N/A."""
-    return cells[0].startswith("#") and cells[0].lower() not in SPREADSHEET_ERRORS
+    """Tell a row that starts with # (but not with a spreadsheet's #N/A), or a code fence."""
+    return cells[0].startswith(("#", "```")) and cells[0].lower() not in SPREADSHEET_ERRORS
 
 
 def commonest_width(rows: Iterable[Row]) -> int:
@@ -61,6 +62,8 @@ def commonest_width(rows: Iterable[Row]) -> int:
 def find_layout(head: Iterable[Row]) -> Layout:
     """Prefer a header that names a p-value; then any header; then do without."""
     rows = [row for row in head if any(row[1])]
+    comments = next((at for at, (_, cells) in enumerate(rows) if not is_comment(cells)), 0)
+    rows = rows[max(comments - _LAST_COMMENTS, 0) :]
     if not rows:
         raise InputError("There are no p-values: the table is empty.")
     limits.check_columns(max(len(cells) for _, cells in rows))
@@ -104,7 +107,7 @@ def _names_p(cell: str) -> bool:
 def _p_names_over_numbers(rows: list[Row], at: int) -> list[int]:
     below = _below(rows, at)
     names = _aligned(rows[at][1], below)
-    if names is None:
+    if names is None or (not below and at + 1 < len(rows) and is_comment(rows[at][1])):
         return []
     columns = columns_of_rows(names, [cells for _, cells in below])
     return [
@@ -115,7 +118,7 @@ def _p_names_over_numbers(rows: list[Row], at: int) -> list[int]:
 
 
 def _below(rows: list[Row], at: int) -> list[Row]:
-    later = (rows[i] for i in range(at + 1, len(rows)) if not is_comment(rows[i][1]))
+    later = (row for row in rows[at + 1 : at + 5 * _ROWS_TO_JUDGE_BY] if not is_comment(row[1]))
     return list(islice(later, _ROWS_TO_JUDGE_BY))
 
 

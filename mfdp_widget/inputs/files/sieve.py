@@ -16,6 +16,12 @@ _FOOTNOTE = re.compile(
     r"[*†‡§]|(notes?|abbreviations?|sources?|legend)\b|.*\w: \w|.+ .+ \w+\.$", re.I
 )
 _MOST_ROWS_ABOVE = 2
+_TOTALS = {"total", "totals", "grand total", "sum"}
+
+
+def may_be_footer(cells: list[str]) -> bool:
+    """Tell the only rows of full width that can be a footer."""
+    return not any(cells[1:]) or cells[0].lower() in _TOTALS
 
 
 class Sieve:
@@ -55,7 +61,7 @@ class Sieve:
                     self._skipped.append(row)
             elif cells == header:
                 self._skipped.append(row)
-            elif (len(cells) != width or not any(cells[1:])) and self._is_remark(cells):
+            elif (len(cells) != width or may_be_footer(cells)) and self._is_remark(cells):
                 self._remarks.append(row)
             else:
                 if self._remarks:
@@ -86,6 +92,8 @@ class Sieve:
     @cached_property
     def _numeric(self) -> list[int]:
         found = {c.position for c in self._layout.columns if c.numbers.size and c.is_numeric}
+        if self._choice.ids:
+            found.discard(self._choice.ids.position)
         return sorted({*found, self._choice.p.position})
 
     def _has_numbers_in_place(self, cells: list[str]) -> bool:
@@ -113,6 +121,10 @@ class Sieve:
         text = " ".join(filter(None, cells))
         if read_number(text) is not None:
             return False
+        if cells[0].lower() in _TOTALS and len(cells) == self._layout.width:
+            # With a valid p-value, it may as well be the test of a total score.
+            p = read_number(cells[self._choice.p.position])
+            return p is None or (not p <= 1 and self._choice.scale == "raw")
         if _FOOTNOTE.match(text) and not any(cells[1:]):
             return True
         set_apart = self._after_gap or bool(self._remarks)

@@ -32,6 +32,8 @@ class Splitter:
     def cells(self, line: str) -> list[str]:
         """Split one line."""
         if '"' in line:
+            if self._width == 1 and line == '""':  # A missing value, not an empty row.
+                return ["NA"]
             return [
                 (plain or doubled.replace('""', '"') or escaped.replace('\\"', '"')).strip()
                 for doubled, escaped, plain in self._cell.findall(self._lead + line)
