@@ -2,6 +2,7 @@
 
 import re
 
+import dask.array
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -170,6 +171,12 @@ def test_bad_companions_of_a_list(options, found):
 def test_adjust_on_a_results_table_points_to_analyze(kind, table, other):
     with refused(f"the column {other!r}. Pass its column of raw p-values, or use analyze(table)"):
         mfdp.adjust(kind(table))
+
+
+@pytest.mark.parametrize("role", ["p", "ids", "effect"])
+def test_dask_is_not_loaded_unasked(role):
+    with refused(".compute()"):
+        mfdp.Hypotheses(**{"p": P, role: dask.array.from_array(np.array(P))})
 
 
 def test_unknown_example():

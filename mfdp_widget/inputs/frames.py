@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.inputs.lazy import refuse_dask
 from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
 
 _OWN_HANDLING = {"builtins", "numpy", "pandas", "pathlib", "mfdp_widget"}
@@ -18,6 +19,7 @@ def _wrap(native: Any) -> Any:
     """Return the narwhals form of an object, or None. Lists and arrays do not load narwhals."""
     if type(native).__module__.partition(".")[0] in _OWN_HANDLING or _is_pandas_subclass(native):
         return None
+    refuse_dask(native)
     import narwhals as nw
 
     if _is_arrow(native, "Array"):

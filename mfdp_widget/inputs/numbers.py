@@ -15,6 +15,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.cells import Inexact, NotANumberError, advice_on, read_numbers
+from mfdp_widget.inputs.lazy import refuse_dask
 from mfdp_widget.inputs.single import widen
 
 _brief = reprlib.Repr()
@@ -81,6 +82,7 @@ def not_a_number(name: str, error: NotANumberError, where: str, advice: str = ""
 
 
 def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
+    refuse_dask(values)
     if isinstance(values, np.ma.MaskedArray):
         hidden = np.ma.getmaskarray(values)
         filled = np.where(hidden, np.zeros((), values.dtype), values.data)
@@ -126,6 +128,7 @@ def _plain_numbers(cells: Sequence[Any]) -> Floats | None:
 def _with_float_rows(values: Any, name: str) -> Any:
     """Convert the arrays within nested lists first, or numpy would drop their masks and dtypes."""
     if not isinstance(values, list | tuple):
+        refuse_dask(values)
         if not hasattr(values, "__array__") or not np.ndim(values):
             return values
         return as_floats(values, name) if np.asarray(values).dtype.kind in "fiu" else _cells(values)
