@@ -51,13 +51,14 @@ export class Control<State = Markers> {
     this.store.release();
   }
 
-  /** Moves as a slider does for this key, if it is one that moves sliders. */
-  step(event: KeyboardEvent): void {
+  /** Moves as a slider does for this key, if it moves sliders; the other way if `flipped`. */
+  step(event: KeyboardEvent, flipped = false): void {
     const count = STOPS_PER_KEY[event.key];
     if (count === undefined) return;
     event.preventDefault();
     event.stopPropagation();
-    this.set(stopAfter(this.stops, this.value, event.shiftKey ? 10 * count : count));
+    const sign = flipped && Number.isFinite(count) ? -1 : 1;
+    this.set(stopAfter(this.stops, this.value, sign * (event.shiftKey ? 10 : 1) * count));
   }
 }
 

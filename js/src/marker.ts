@@ -53,7 +53,7 @@ export class Marker {
         if (event.ctrlKey || event.metaKey || event.altKey) return;
         // With the focus moved first, the digit lands in the field.
         if (/^[\d.,]$/.test(event.key)) field.startTyping();
-        else control.step(event);
+        else control.step(event, this.isFlipped);
       },
       { signal },
     );
@@ -69,6 +69,12 @@ export class Marker {
         "aria-valuetext": formatNumber(value),
       });
     }
+  }
+
+  /** On an axis whose values fall to the right or upwards, keys still move it their own way. */
+  private get isFlipped(): boolean {
+    const [low = 0, high = 0] = this.control.range.map((end) => this.position(end));
+    return this.along === "x" ? high < low : high > low;
   }
 
   private position(value: number): number {

@@ -85,3 +85,7 @@ class ExplorerPage:
 
     def expect_kernel(self, state):
         expect(self.root).to_have_attribute("data-kernel", state)
+
+    def expect_settled(self):
+        """Wait until no request of a tab is under way."""
+        expect(self.root.locator("[data-waiting]")).to_have_count(0)

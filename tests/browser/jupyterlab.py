@@ -142,3 +142,10 @@ class Notebook:
 
     def run(self, code):
         self.python(after=code)
+
+    def send_to_comm(self, comm_id, messages):
+        """Send raw messages from the page to a widget's end in the kernel."""
+        self.page.evaluate(
+            f"([id, messages]) => messages.map((m) => {KERNEL}._comms.get(id).send(m) && 0)",
+            [comm_id, messages],
+        )

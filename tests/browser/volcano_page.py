@@ -10,6 +10,12 @@ TICKS = """(plot, lines) => [...plot.querySelectorAll(`g > line.${lines}`)].map(
   const box = line.getBoundingClientRect();
   return [line.nextSibling.textContent, box.x + box.width / 2, box.y + box.height / 2];
 })"""
+COLOUR = """async (canvas, [x, y]) => {
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+  const { left, top } = canvas.getBoundingClientRect();
+  const [i, j] = [x - left, y - top].map((pixels) => pixels * devicePixelRatio);
+  return [...canvas.getContext("2d").getImageData(i, j, 1, 1).data];
+}"""
 
 
 class VolcanoPage:
@@ -59,3 +65,11 @@ class VolcanoPage:
 
     def choose(self, name):
         self.panel.get_by_role("button", name=name, exact=True).click()
+
+    def is_painted(self, pixel, kind):
+        return self.colour_at(pixel, kind)[3] > 0
+
+    def colour_at(self, pixel, kind):
+        """Red, green, blue and opacity on the canvas for one kind of point."""
+        canvas = self.plot.locator("canvas").nth(["plain", "rejected", "selected"].index(kind))
+        return canvas.evaluate(COLOUR, pixel)

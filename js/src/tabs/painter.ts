@@ -13,18 +13,22 @@ export class Painter {
   readonly legend = html("div", { class: "mfdp-legend" });
   private readonly keys = eachKind((kind) => html("span", { class: `mfdp-key mfdp-key-${kind}` }));
   private readonly dots: Record<Kind, Dot[]>;
-  private readonly stale = new Set<Kind>();
+  private readonly observer = new ResizeObserver((entries) => {
+    const due = entries.map((entry) => entry.target);
+    eachKind((kind) => due.includes(this.canvases[kind]) && this.paint(kind));
+  });
   private threshold: number | null = null;
 
   constructor(cloud: Dot[], signal: AbortSignal) {
     this.dots = { plain: cloud, rejected: [], selected: [] };
     eachKind((kind) => this.legend.append(html("span", {}, this.keys[kind], NAMES[kind])));
+    signal.addEventListener("abort", () => this.observer.disconnect());
     // No host announces a new theme, but the keys then change colour.
-    this.legend.addEventListener("transitionend", () => this.repaint(), { signal });
-  }
-
-  repaint(): void {
-    eachKind((kind) => this.paintSoon(kind));
+    const repaint = () => eachKind((kind) => this.paintSoon(kind));
+    for (const type of ["transitionend", "transitioncancel"]) {
+      this.legend.addEventListener(type, repaint, { signal });
+    }
+    repaint();
   }
 
   showRejected(threshold: number | null): void {
@@ -39,13 +43,10 @@ export class Painter {
     this.paintSoon("selected");
   }
 
+  /** Observing afresh gives one call in the next frame or, for a hidden canvas, once it shows. */
   private paintSoon(kind: Kind): void {
-    if (this.stale.has(kind)) return;
-    this.stale.add(kind);
-    requestAnimationFrame(() => {
-      this.stale.delete(kind);
-      this.paint(kind);
-    });
+    this.observer.unobserve(this.canvases[kind]);
+    this.observer.observe(this.canvases[kind]);
   }
 
   private paint(kind: Kind): void {

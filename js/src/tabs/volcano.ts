@@ -54,7 +54,6 @@ function build(context: TabContext): HTMLElement[] {
       axes: (width, height) => ({ x: effectAxis(volcano, width), y: pAxis(volcano, height) }),
       draw: (frame) => drawEdges(volcano, frame),
       drawn() {
-        painter.repaint();
         cutOffs?.update();
         showRejected();
       },

@@ -1,0 +1,178 @@
+"""The tabs other than the volcano."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import mfdp_widget as mfdp
+from tests.browser.explorer_page import ExplorerPage, centre
+
+RESULTS = mfdp.example("platelets")
+RANKED = RESULTS.sort_values("pvalue").gene.tolist()
+MARKUP = '<img src=x onerror="window.ran = true"><b>x</b>'
+
+
+def names(panel):
+    return panel.locator("tbody th")
+
+
+def press(panel, name):
+    panel.get_by_role("button", name=name, exact=True).click()
+
+
+def test_first_screen_has_no_tab_open_and_a_second_click_shuts_one(view):
+    panels = view.root.get_by_role("tabpanel")
+    expect(panels).to_have_count(0)
+    view.open("Settings")
+    expect(view.open("Sets")).to_contain_text("No sets were given")
+    expect(panels).to_have_count(1)
+    view.tab("Sets").click()
+    expect(panels).to_have_count(0)
+
+
+def test_table_pages_sorts_and_searches(notebook, view):
+    panel = view.open("Hypotheses")
+    expect(names(panel)).to_have_text(RANKED[:10])
+    press(panel, "Next page")
+    expect(names(panel)).to_have_text(RANKED[10:20])
+    press(panel, "effect")
+    expect(names(panel)).to_have_text(RESULTS.nlargest(10, "log2FoldChange").gene.tolist())
+    expect(panel.locator("[aria-sort=descending]")).to_have_text("effect")
+
+    found = sorted(gene for gene in RANKED if "G000000004" in gene)
+    panel.get_by_role("searchbox").press_sequentially("g000000004")
+    press(panel, "id")
+    expect(names(panel)).to_have_text(found)
+    press(panel, "Select all that match")
+    expect(view.rows).to_have_count(3)
+    assert sorted(notebook.python("explorer.selection")) == found
+
+
+def test_table_is_linked_to_the_charts(notebook, view):
+    panel = view.open("Hypotheses")
+    press(panel, "Next page")
+    expect(names(panel).first).to_have_text(RANKED[10])
+    verdicts = panel.locator("tbody td:last-child")
+    expect(verdicts).to_have_text(["yes"] * 10)
+    view.type("Target FDP", "0.01")
+    expect(verdicts).to_have_text(["no"] * 10)
+
+    view.type("Threshold 1", f"{RESULTS.pvalue.nsmallest(20).max()}")
+    names(panel).last.hover()
+    guide = view.plots.first.locator(".mfdp-row-guide").bounding_box()
+    assert guide["x"] == pytest.approx(centre(view.slider("Threshold 1"))[0], abs=1)
+
+    press(panel, "Rejected")
+    expect(panel).to_contain_text("10 of 10")
+    view.gamma.scroll_into_view_if_needed()
+    view.drag(view.gamma, y=view.y_of("0.1"))
+    expect(panel).to_contain_text("10 of 175")
+
+    notebook.run(f"explorer.selection = [{RANKED[1]!r}]")
+    expect(panel.get_by_role("checkbox", name=RANKED[1])).to_be_checked()
+
+
+def test_pasted_ids_are_selected_and_unknown_ones_listed(notebook, view):
+    panel = view.open("Hypotheses")
+    press(panel, "Paste ids")
+    panel.get_by_role("textbox", name="Ids to select").fill(f"{RANKED[0]}\nTP53, {RANKED[2]}\nzz")
+    press(panel, "Select these")
+    expect(panel).to_contain_text("Found 2 rows. 2 ids are not in the data:")
+    expect(panel.get_by_role("group", name="Unknown ids")).to_have_text("TP53, zz")
+    assert set(notebook.python("explorer.selection")) == {RANKED[0], RANKED[2]}
+
+
+def test_click_selects_a_set(notebook, show):
+    sets = {"weak": [*RANKED[-20:], "TP53"], "strong": RANKED[:10]}
+    view = show(f'mfdp.example("platelets"), sets={sets}')
+    panel = view.open("Sets")
+    expect(panel.locator("tbody tr").last.locator("> *")).to_have_text(
+        ["weak", "20", "1", "20", "0", "100%"]
+    )
+    press(panel, "size")
+    expect(names(panel)).to_have_text(["weak", "strong"])
+    panel.get_by_role("cell", name="0%", exact=True).click()
+    view.expect_row(2, "selection", "10", "0", "10", "0%")
+    expect(panel.get_by_role("button", name="strong")).to_have_attribute("aria-pressed", "true")
+    assert set(notebook.python("explorer.selection")) == set(sets["strong"])
+
+
+def test_compare_follows_gamma_and_the_selection(notebook, view):
+    panel = view.open("Compare")
+    ours, bh = (panel.locator("tbody").nth(i).locator("tr:first-child td") for i in (0, 1))
+    expect(bh).to_have_text(["158", "no bound", "\N{EN DASH}"])
+    expect(panel.locator("tbody").nth(1)).to_contain_text("must be fixed beforehand")
+
+    tick = panel.locator("g:has(> line.mfdp-axis)").filter(has_text=re.compile(r"^0\.1$"))
+    view.drag(panel.locator(".mfdp-marker"), x=centre(tick.locator("text"))[0])
+    notebook.run("explorer.selection = explorer.analysis.at(0.001)")
+    expect(ours).to_have_text(["175", "17", "158"])
+    expect(bh).to_have_text(["286", "no bound", "no bound"])
+
+
+def test_diagnostics_mark_the_point_that_sets_the_slope(view):
+    panel = view.open("Diagnostics")
+    expect(panel.locator(".mfdp-bar")).to_have_count(40)
+    expect(panel).to_contain_text("p='pvalue', ids='gene', effect='log2FoldChange'")
+    expect(panel.locator("tbody td").last).to_have_text(f"{2 * (RESULTS.pvalue > 0.5).mean():.3f}")
+    on_both = """(plot) => {
+      const { cx, cy } = plot.querySelector(".mfdp-touch");
+      const point = new DOMPoint(cx.baseVal.value, cy.baseVal.value);
+      const curves = [".mfdp-line", ".mfdp-mirror"].map((name) => plot.querySelector(name));
+      for (const curve of curves) curve.style.strokeDasharray = "none";
+      return curves.map((curve) => curve.isPointInStroke(point));
+    }"""
+    assert panel.locator(".mfdp-plot").last.evaluate(on_both) == [True, True]
+
+
+def test_warning_stands_above_the_charts_and_the_sentence_carries_it(notebook):
+    view = ExplorerPage(
+        notebook.run_first_cell(
+            "import warnings, mfdp_widget as mfdp\n"
+            "with warnings.catch_warnings(action='ignore'):\n"
+            "    display(mfdp.explore(mfdp.example('platelets').query('pvalue < 0.05')))"
+        )
+    )
+    warning = view.root.locator(".mfdp-warning", has_text="None of the 1,507")
+    assert warning.bounding_box()["y"] < view.plots.first.bounding_box()["y"]
+    expect(view.sentence).to_contain_text("The input looks filtered")
+
+
+def test_unlocking_and_retuning(notebook, view):
+    panel = view.open("Settings")
+    largest = panel.get_by_role("textbox", name="Largest threshold")
+    expect(largest).to_be_disabled()
+    press(panel, "Unlock c and T")
+    expect(view.sentence).to_contain_text("the 50% confidence no longer holds")
+    expect(panel.get_by_role("textbox", name="Offset c")).to_be_focused()
+
+    largest.fill("2")
+    largest.press("Enter")
+    expect(panel).to_contain_text("t_range must be two numbers")
+    largest.fill("0.01")
+    largest.press("Enter")
+    expect(view.slider("Threshold 1")).to_have_attribute("aria-valuemax", "0.01")
+    assert notebook.python("(explorer.tuned, explorer.analysis.t_range)") == (True, (0, 0.01))
+    expect(view.sentence).to_contain_text("no longer holds")
+
+
+def test_markup_in_ids_and_names_stays_text(notebook, show):
+    notebook.run(
+        f"import pandas as pd; markup = {MARKUP!r}\n"
+        "table = pd.DataFrame({'id': [markup, 'b', 'c'], markup: [2, -1, 0], 'p': [1e-3, .5, .95]})"
+    )
+    view = show("table, effect=markup, sets={markup: [markup]}")
+    volcano = view.open_volcano()
+    view.page.mouse.move(*volcano.pixels((2, 1e-3))[0])
+    expect(view.root.get_by_role("tooltip").locator("strong")).to_have_text(MARKUP)
+    expect(names(view.open("Sets"))).to_have_text([MARKUP])
+    expect(view.open("Diagnostics")).to_contain_text(MARKUP)
+    panel = view.open("Hypotheses")
+    expect(names(panel).first).to_have_text(MARKUP)
+    press(panel, "Paste ids")
+    panel.get_by_role("textbox", name="Ids to select").fill("<img src=y>")
+    press(panel, "Select these")
+    expect(panel.get_by_role("group", name="Unknown ids")).to_have_text("<img src=y>")
+    expect(view.root.locator("img, b")).to_have_count(0)
+    assert not view.page.evaluate("window.ran")
