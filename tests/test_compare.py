@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfdp_widget as mfdp
-from mfdp_widget.analysis import compare
+from mfdp_widget import compare
 from tests import brute_force_comparators as brute
 from tests.brute_force import exact
 from tests.test_cost import lines_run

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfdp_widget as mfdp
-from mfdp_widget.analysis.estimates import pi0, pointwise
+from mfdp_widget import pi0, pointwise
 from mfdp_widget.simulate import Scenario
 from tests import brute_force_comparators as brute
 from tests.brute_force import exact

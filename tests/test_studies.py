@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 import mfdp_widget as mfdp
-from mfdp_widget import simulate
-from mfdp_widget.analysis import compare
+from mfdp_widget import compare, simulate
 from mfdp_widget.simulate import Scenario, runner
 from tests.brute_force import BruteForce, exact
 

@@ -106,7 +106,7 @@ def simes(p: Any, alpha: float = 0.05) -> Comparator:
 
     Examples
     --------
-    >>> from mfdp_widget.analysis import compare
+    >>> from mfdp_widget import compare
     >>> compare.simes([0.001, 0.01, 0.04, 0.3, 0.8]).select([0, 1, 2])
     <Selection of 3: with 95% confidence, at most 1 false>
     """
@@ -141,7 +141,7 @@ def katsevich_ramdas(p: Any, alpha: float = 0.05) -> Comparator:
     Examples
     --------
     >>> import mfdp_widget as mfdp
-    >>> from mfdp_widget.analysis import compare
+    >>> from mfdp_widget import compare
     >>> compare.katsevich_ramdas(mfdp.example("platelets")).at(0.001)
     <Selection of 176: with 95% confidence, at most 23 false>
     """

@@ -60,7 +60,7 @@ def pi0(
 
     Examples
     --------
-    >>> from mfdp_widget.analysis.estimates import pi0
+    >>> from mfdp_widget import pi0
     >>> p = [0.001, 0.002, 0.01, 0.03, 0.1, 0.3, 0.45, 0.6, 0.7, 0.9]
     >>> pi0(p, t=0.2), pi0(p, t=0.2, method="storey")
     (0.6, 0.5)
@@ -117,7 +117,7 @@ def pointwise(
 
     Examples
     --------
-    >>> from mfdp_widget.analysis.estimates import pointwise
+    >>> from mfdp_widget import pointwise
     >>> rejected = pointwise([0.001, 0.002, 0.01, 0.05, 0.6, 0.95], 0.05)
     >>> rejected.size, rejected.false_positives, rejected.fdp
     (4, 1, 0.25)

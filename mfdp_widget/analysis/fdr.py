@@ -29,7 +29,7 @@ def bh(p: Any) -> Any:
 
     Examples
     --------
-    >>> from mfdp_widget.analysis import compare
+    >>> from mfdp_widget import compare
     >>> compare.bh([0.01, 0.02, 0.03, None, 0.5])
     [0.04, 0.04, 0.04, nan, 0.5]
     """
@@ -58,7 +58,7 @@ def adaptive_bh(p: Any, *, method: Literal["storey", "median"] = "storey") -> An
 
     Examples
     --------
-    >>> from mfdp_widget.analysis import compare
+    >>> from mfdp_widget import compare
     >>> compare.adaptive_bh([0.01, 0.02, 0.03, 0.5], method="median")
     [0.01, 0.01, 0.01, 0.125]
     """
