@@ -10,7 +10,7 @@ export PATH := $(BIN):$(PATH)
 # Run notebooks on this environment's kernel, even if the user has one of the same name.
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: lab test check bench screenshot
+.PHONY: lab test check bench billion reproduce screenshot
 
 lab: $(VENV)/.lab
 	"$(BIN)/python" -m jupyterlab --ServerApp.root_dir=. notebooks/quickstart.ipynb \
@@ -28,7 +28,15 @@ check: $(VENV)/.dev
 	"$(BIN)/lint-imports"
 
 bench: $(VENV)/.dev
-	"$(BIN)/python" -m tests.benchmarks.drag
+	for name in $(or $(ARGS),speed latency drag sets reading); do \
+		"$(BIN)/python" -m tests.benchmarks.$$name || exit; \
+	done
+
+billion: $(VENV)/.dev
+	"$(BIN)/python" -m tests.benchmarks.billion $(ARGS)
+
+reproduce: $(VENV)/.dev
+	"$(BIN)/python" -m mfdp_widget.simulate.paper
 
 screenshot: $(VENV)/.dev
 	"$(BIN)/python" -m tests.browser.screenshot

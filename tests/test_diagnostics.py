@@ -1,5 +1,6 @@
 """Each way to break the method is named, and sound input is left in peace."""
 
+import gzip
 import warnings
 
 import numpy as np
@@ -171,3 +172,16 @@ def test_simes_looks_beyond_a_narrow_range():
     p = np.concatenate(([0.0009], np.full(400, 0.01), np.linspace(0.02, 0.99, 599)))
     assert quietly(p, t_range=(0, 0.001)).reject(0.05).size == 1
     assert "no_global_evidence" not in found(p, "note", t_range=(0, 0.001))
+
+
+@pytest.mark.parametrize("use", [mfdp.adjust, mfdp.analyze])
+def test_a_warning_from_reading_a_file_goes_out_too(use, tmp_path):
+    text = "\n".join(map(str, ["p", *draw(1, 2000), ""])).encode()
+    block = gzip.compress(text)
+    # A bgzip header, but no empty block at the end of the file.
+    header = b"\x1f\x8b\x08\x04" + bytes(6) + b"\x06\x00BC\x02\x00"
+    path = tmp_path / "cut.gz"
+    path.write_bytes(header + (len(block) + 7).to_bytes(2, "little") + block[10:])
+    hypotheses = mfdp.read(path)
+    with pytest.warns(mfdp.MFDPWarning, match="^truncated: "):
+        use(hypotheses)

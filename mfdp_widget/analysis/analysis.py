@@ -106,7 +106,8 @@ class Analysis(Immutable):
     @property
     def _warnings(self) -> list[Diagnostic]:
         """The warnings alone, which unlike the notes need no pass over the ids."""
-        return [found for found in self._findings if found.level == "warning"]
+        found = (*self._findings, *self._hypotheses._notes)
+        return [each for each in found if each.level == "warning"]
 
     @cached_property
     def _caveat(self) -> str:

@@ -8,7 +8,7 @@ from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.competitors import fit_katsevich_ramdas, fit_simes
 from mfdp_widget.engine.decimals import as_fraction
-from mfdp_widget.engine.envelope import Envelope
+from mfdp_widget.engine.envelope import Envelope, PlainEnvelope
 from mfdp_widget.immutable import Immutable
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.options import check_gamma
@@ -27,7 +27,12 @@ class Comparator(Immutable):
     """
 
     def __init__(
-        self, name: str, hypotheses: Hypotheses, envelope: Envelope, alpha: float, caveat: str = ""
+        self,
+        name: str,
+        hypotheses: Hypotheses,
+        envelope: Envelope[PlainEnvelope],
+        alpha: float,
+        caveat: str = "",
     ) -> None:
         self._name = name
         self._hypotheses = hypotheses

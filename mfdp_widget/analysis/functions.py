@@ -84,7 +84,8 @@ def adjust(
     if is_dask(p):
         return _on_dask(Chunks.of_values(p), settings)._adjusted_like(p)
 
-    values = unpack(p)[0]
+    values, notes = unpack(p)
+    issue_warnings(notes)
     if settings.permutations is not None:
         values = snapped(in_unit_interval(values)[0], settings.permutations)
     flat = values.ravel()

@@ -6,7 +6,7 @@ from typing import Any
 
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.envelope import Envelope
-from mfdp_widget.engine.line import Family, fit_line
+from mfdp_widget.engine.line import Family, Line, fit_line
 from mfdp_widget.engine.mirror import Mirror
 from mfdp_widget.engine.tails import Piece, Tails, sort_tails, split_off
 from mfdp_widget.errors import InputError
@@ -59,6 +59,6 @@ class Settings:
         """Sort the tails of all the p-values."""
         return sort_tails(whole, self.t_range, self.mirror)
 
-    def envelope(self, tails: Tails) -> Envelope:
+    def envelope(self, tails: Tails) -> Envelope[Line]:
         """Fit the envelope."""
         return Envelope(fit_line(tails, self.family), improved=self.improved)

@@ -3,14 +3,12 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.decimals import as_decimals, as_fraction, unrounded
-from mfdp_widget.engine.envelope import Envelope
-from mfdp_widget.engine.line import Line
+from mfdp_widget.engine.envelope import Envelope, PlainEnvelope
 from mfdp_widget.engine.mirror import Mirror
 from mfdp_widget.engine.ordering import sorted_with_order
 from mfdp_widget.engine.tails import Tails, run_ends
@@ -64,20 +62,15 @@ class KatsevichRamdasLine:
         return np.minimum(k * (1 + self.tails.m * t), self.tails.m).astype(np.int64)
 
 
-def fit_simes(p: Floats, alpha: float) -> Envelope:
+def fit_simes(p: Floats, alpha: float) -> Envelope[PlainEnvelope]:
     """Fit closed testing with Simes' test, whose shortcut is the subset bound of this envelope."""
     tails = _whole_range(p)
-    return _envelope(SimesLine(tails, _largest_unrejected(tails, alpha), alpha), improved=True)
+    return Envelope(SimesLine(tails, _largest_unrejected(tails, alpha), alpha), improved=True)
 
 
-def fit_katsevich_ramdas(p: Floats, alpha: float) -> Envelope:
+def fit_katsevich_ramdas(p: Floats, alpha: float) -> Envelope[PlainEnvelope]:
     """Fit Katsevich and Ramdas's envelope as they give it, without the improvement."""
-    return _envelope(KatsevichRamdasLine(_whole_range(p), alpha), improved=False)
-
-
-def _envelope(line: SimesLine | KatsevichRamdasLine, *, improved: bool) -> Envelope:
-    # An envelope asks its line only for `tails` and `bound`.
-    return Envelope(cast(Line, line), improved=improved)
+    return Envelope(KatsevichRamdasLine(_whole_range(p), alpha), improved=False)
 
 
 def _whole_range(p: Floats) -> Tails:

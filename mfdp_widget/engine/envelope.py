@@ -1,14 +1,27 @@
 """All that follows from a plain envelope: the improved one, adjusted p-values, subset bounds."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.line import Line
 from mfdp_widget.engine.ordering import sorted_with_order
-from mfdp_widget.engine.tails import run_ends
+from mfdp_widget.engine.tails import Tails, run_ends
+
+
+class PlainEnvelope(Protocol):
+    """A bound on the false positives that holds for all thresholds at once, and does not fall."""
+
+    @property
+    def tails(self) -> Tails:
+        """The p-values that it was fitted to."""
+
+    def bound(self, t: Floats) -> Counts:
+        """Return a new array of the bounds at these thresholds."""
+
+
+_Line = TypeVar("_Line", bound=PlainEnvelope, covariant=True)
 
 
 class AdjustedCurve(NamedTuple):
@@ -25,14 +38,14 @@ class AdjustedCurve(NamedTuple):
         return spread(p, rows[order], self.values[self.rises.searchsorted(in_tail, side="right")])
 
 
-class Envelope:
+class Envelope(Generic[_Line]):
     """The bounds on T, tabulated once so that each question is a binary search.
 
     The *steps* are s1 and the distinct p-values in (s1, s2]. R is constant from one step to the
     next and B does not fall, so every maximum and minimum in the paper is reached at a step.
     """
 
-    def __init__(self, line: Line, *, improved: bool) -> None:
+    def __init__(self, line: _Line, *, improved: bool) -> None:
         self.line = line
         self.tails = tails = line.tails
         self.t_range = tails.t_range

@@ -9,7 +9,7 @@ import numpy as np
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.engine.competitors import fit_katsevich_ramdas, fit_simes
-from mfdp_widget.engine.envelope import Envelope
+from mfdp_widget.engine.envelope import Envelope, PlainEnvelope
 from mfdp_widget.engine.estimates import median_pi0, storey_pi0
 from mfdp_widget.engine.step_up import right_boundary_pi0, step_up
 from mfdp_widget.simulate.scenarios import Draw
@@ -29,7 +29,7 @@ class Method:
     settings: Settings
     alpha: float = 0.5
 
-    def envelope(self, p: Floats) -> Envelope:
+    def envelope(self, p: Floats) -> Envelope[PlainEnvelope]:
         """Fit a method that has an envelope."""
         if self.name in _COMPETITORS:
             return _COMPETITORS[self.name](p, self.alpha)
@@ -45,7 +45,7 @@ class Method:
         return [p <= (-np.inf if t is None else t) for t in thresholds]
 
 
-def envelope_fails(envelope: Envelope, draw: Draw) -> bool:
+def envelope_fails(envelope: Envelope[PlainEnvelope], draw: Draw) -> bool:
     """Tell whether the false positives exceed their bound anywhere in T."""
     false_positives = np.searchsorted(np.sort(draw.p[draw.is_null]), envelope.steps, side="right")
     return bool((false_positives > envelope.bound(envelope.steps)).any())
