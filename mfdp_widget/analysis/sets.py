@@ -21,22 +21,7 @@ if TYPE_CHECKING:
 
 
 def set_bounds(analysis: Analysis, sets: Any) -> pd.DataFrame:
-    """Bound the false positives in each of many sets. All hold together, with 50% confidence.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    sets : dict or path
-        A list of ids for each name, or a GMT file.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each set, in the order given. `size` counts its rows in the data, and `unknown`
-        its ids that are not there. `false_positives` (at most), `true_discoveries` (at least) and
-        `fdp` (at most) are those of `Analysis.select` on the known ids, and hold with the stated
-        `confidence`. If they do not, a column `caveat` says why.
-    """
+    """Do the work of `Analysis.sets`."""
     return MatchedSets(analysis, as_sets(sets)).bounds(analysis)
 
 

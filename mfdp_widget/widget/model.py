@@ -10,12 +10,11 @@ import traitlets
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.display import show_number
 from mfdp_widget.analysis.selection import Selection
-from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.numbers import show
 from mfdp_widget.inputs.sets import as_sets
 from mfdp_widget.widget.channel import Channel, Handler, Json
-from mfdp_widget.widget.chosen import Chosen, Picked, SelectedIds, choose, combine
+from mfdp_widget.widget.chosen import Chooser, Chosen, Picked, Rows, SelectedIds
 from mfdp_widget.widget.markers import Gamma, Thresholds, clamp_message
 from mfdp_widget.widget.remains import Remains, detached
 from mfdp_widget.widget.state import Presenter
@@ -71,6 +70,7 @@ class ExplorerModel(anywidget.AnyWidget):
 
         self._analysis = analysis
         self._presenter = Presenter(analysis)
+        self._chooser = Chooser(analysis)
         self._named_sets = None if sets is None else as_sets(sets)
         self._tabs = Tabs(self)
         self._channel = Channel()
@@ -121,11 +121,12 @@ class ExplorerModel(anywidget.AnyWidget):
         analysis = self.analysis._retuned(c=c, t_range=t_range)
         presenter = Presenter(analysis)
         scene, points = presenter.scene()
-        selected = choose(analysis, self.selection).selected
+        selected = self._chosen.selected and analysis._reselect(self._chosen.selected)
         # Of data that is not all in memory, another T brings other rows.
         if analysis._hypotheses is not self._analysis._hypotheses:
             self._tabs.forget()
-        self._analysis, self._presenter, self._chosen.selected = analysis, presenter, selected
+        self._analysis, self._presenter, self._chooser = analysis, presenter, Chooser(analysis)
+        self._chosen.selected = selected
 
         s1, s2 = analysis.t_range
         # Observers run at the end, when the traits agree again.
@@ -144,7 +145,7 @@ class ExplorerModel(anywidget.AnyWidget):
             return
         self._remains = Remains(self._analysis, self.gamma)
         self._chosen.selected = self._chosen.selected and detached(self._chosen.selected)
-        del self._analysis, self._presenter, self._named_sets
+        del self._analysis, self._presenter, self._chooser, self._named_sets
         self._tabs.forget()
         self._channel.handlers.clear()
         self._points = b""
@@ -163,10 +164,11 @@ class ExplorerModel(anywidget.AnyWidget):
             for name, value in traits.items():
                 setattr(self, name, value)
 
-    def _pick(self, rows: Mask | Counts | list[int], mode: str, origin: object = None) -> None:
+    def _pick(self, rows: Rows, mode: str, origin: object = None) -> None:
         """Change the selection as the browser asks."""
-        answer = self._answer
-        self.selection = Picked(combine(self.analysis, self._selected_if_any, rows, mode), origin)
+        answer, chosen = self._answer, self._chooser.combine(self._chosen, rows, mode)
+        chosen.origin = origin
+        self.selection = Picked(chosen)
         if self._answer is answer:  # The same ids notify nobody, but their origin may be new.
             self._show(self._tabs.collect(lambda tab: tab.after_selection()))
 

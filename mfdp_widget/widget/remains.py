@@ -33,7 +33,8 @@ class Remains:
 
 
 def detached(selection: Selection) -> Selection:
-    """Return a copy that has its mask and ids, and no longer holds the hypotheses."""
+    """Return a copy that has its mask and ids, and no longer holds the data."""
+    _ = selection.mask, selection.ids  # They are cached from now on.
     kept = copy.copy(selection)
-    vars(kept).update(_held=selection._held, ids=selection.ids, _hypotheses=None)
+    vars(kept).update(_hypotheses=None, _analysis=None)
     return kept

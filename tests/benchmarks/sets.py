@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 import mfdp_widget as mfdp
-from mfdp_widget.analysis.sets import set_bounds
 from tests.benchmarks.drag import p_values
 
 SETS = 5000
@@ -23,8 +22,8 @@ def measure(m, size):
     ids = np.array([f"gene{i}" for i in range(m)], object)
     analysis = mfdp.analyze(p_values(m), ids=ids)
     sets = {i: ids[rng.choice(m, size, replace=False)].tolist() for i in range(SETS)}
-    together = seconds(partial(set_bounds, analysis, sets))
-    hashing = seconds(partial(set_bounds, analysis, {0: sets[0]}))
+    together = seconds(partial(analysis.sets, sets))
+    hashing = seconds(partial(analysis.sets, {0: sets[0]}))
     one_by_one = seconds(lambda: [analysis.select(sets[i]) for i in range(SAMPLE)]) * SETS / SAMPLE
     return together, hashing, one_by_one
 

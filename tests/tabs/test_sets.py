@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mfdp_widget as mfdp
-from mfdp_widget.analysis.sets import set_bounds
 from tests.brute_force import BruteForce
 from tests.tabs.page import QUERY, Page
 from tests.test_properties import analyze, problems
@@ -22,7 +21,7 @@ GMT = "one\tfirst\tf\ta\t\n\nTwo\t\tb\tc\tc\tzz\nempty\tnone\nforeign\tna\ty\tz\
 @settings(max_examples=40)
 @given(problems(most=7), st.lists(st.sets(st.integers(0, 8)), max_size=4))
 def test_bounds_are_those_of_theorem_4(problem, members):
-    table = set_bounds(analyze(problem), dict(enumerate(members)))
+    table = analyze(problem).sets(dict(enumerate(members)))
     known = [sorted(i for i in each if i < len(problem["p"])) for each in members]
     assert table["size"].tolist() == list(map(len, known))
     assert (table["size"] + table.unknown).tolist() == list(map(len, members))
@@ -41,7 +40,7 @@ def test_table(small):
         },
         index=pd.Index(list(SETS), name="set"),
     )
-    pd.testing.assert_frame_equal(set_bounds(mfdp.analyze(small), SETS), expected)
+    pd.testing.assert_frame_equal(mfdp.analyze(small).sets(SETS), expected)
 
 
 @pytest.mark.parametrize(
@@ -56,13 +55,13 @@ def test_table(small):
 def test_gmt_file_gives_the_same(small, tmp_path, content):
     (tmp_path / "sets.gmt").write_bytes(content)
     analysis = mfdp.analyze(small)
-    assert set_bounds(analysis, tmp_path / "sets.gmt").equals(set_bounds(analysis, SETS))
+    assert analysis.sets(tmp_path / "sets.gmt").equals(analysis.sets(SETS))
 
 
 def test_gmt_file_finds_ids_that_are_numbers(tmp_path):
     (tmp_path / "entrez.gmt").write_text("p53\tna\t7157\t007\n")
     analysis = mfdp.analyze([0.01, 0.5, 0.95], ids=[7157, 7, 1])
-    assert set_bounds(analysis, str(tmp_path / "entrez.gmt")).iloc[0, :2].tolist() == [1, 1]
+    assert analysis.sets(str(tmp_path / "entrez.gmt")).iloc[0, :2].tolist() == [1, 1]
 
 
 @pytest.mark.parametrize(
@@ -97,14 +96,14 @@ def test_bad_sets(small, sets, message):
 def test_tuned_table_carries_the_caveat(small):
     explorer = mfdp.explore(small)
     explorer.retune()
-    assert set_bounds(explorer.analysis, SETS).caveat.str.contains("no longer holds").all()
+    assert explorer.analysis.sets(SETS).caveat.str.contains("no longer holds").all()
 
 
 def test_each_set_costs_its_own_size(results, platelets, monkeypatch):
     envelope, seen = type(platelets._envelope), []
     bound = envelope.subset_bound
     monkeypatch.setattr(envelope, "subset_bound", lambda e, p: seen.append(p.size) or bound(e, p))
-    set_bounds(platelets, {size: results.gene[:size] for size in (3, 50)})
+    platelets.sets({size: results.gene[:size] for size in (3, 50)})
     assert seen == [3, 50]
 
 

@@ -133,3 +133,13 @@ def test_awkward_data_stays_within_the_plot(p, effect, placed):
     page = Page(mfdp.Hypotheses(p, effect=effect), "volcano", "hypotheses")
     page.ask("shape", vertices=[0, 0, 1, 0, 1, 1, 0, 1], mode="replace")
     assert page.explorer.selected.size == len(page.points()) == placed
+
+
+@pytest.mark.parametrize("ids", [np.array([1, np.nan, np.nan, 2]), ["a", None, None, "b"]])
+def test_missing_ids_count_as_one(ids):
+    page = Page(mfdp.Hypotheses([0.01, 0.02, 0.5, 0.95], ids), "volcano")
+    page.ask("row", row=1, mode="add")
+    page.explorer.selection = page.explorer.selection
+    assert (len(page.explorer.selection), page.explorer.selected.size) == (1, 2)
+    page.ask("row", row=2, mode="subtract")
+    assert page.explorer.selection == []

@@ -82,7 +82,9 @@ function build(context: TabContext): HTMLElement[] {
     table.ask({});
   });
 
-  const [pasteButton = "", paste = html("div")] = live ? pasteBox(context) : [];
+  const [pasteButton = "", paste = html("div")] = live
+    ? pasteBox(context, page.note ? "the rows shown" : "the data")
+    : [];
   const legend =
     "The adjusted value is the smallest target γ that rejects a row. " +
     `It is ∞ for p above ${formatNumber(scene.tRange[1])}, which no target rejects.`;

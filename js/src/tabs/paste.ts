@@ -10,7 +10,8 @@ interface Outcome {
   example: string;
 }
 
-export function pasteBox({ errands, signal }: TabContext): HTMLElement[] {
+/** `place` names what is searched: all the data, or only the rows in memory. */
+export function pasteBox({ errands, signal }: TabContext, place: string): HTMLElement[] {
   const text = html("textarea", {
     class: "mfdp-field",
     rows: 3,
@@ -25,7 +26,7 @@ export function pasteBox({ errands, signal }: TabContext): HTMLElement[] {
   const select = async (mode: string) => {
     const outcome = await errands.change<Outcome>("paste", { text: text.value, mode });
     if (!outcome) return;
-    setText(summary, summarise(outcome));
+    setText(summary, summarise(outcome, place));
     setText(unknown, outcome.unknown.join(", "));
     unknown.hidden = !outcome.unknown.length;
   };
@@ -47,9 +48,9 @@ export function pasteBox({ errands, signal }: TabContext): HTMLElement[] {
   return [opener, box];
 }
 
-function summarise({ found, unknown, example }: Outcome): string {
+function summarise({ found, unknown, example }: Outcome, place: string): string {
   const count = unknown.length;
-  const missing = `${formatCount(count)} ${count === 1 ? "id is" : "ids are"} not in the data:`;
+  const missing = `${formatCount(count)} ${count === 1 ? "id is" : "ids are"} not in ${place}:`;
   const rows = found
     ? `Found ${formatCount(found)} ${found === 1 ? "row" : "rows"}.`
     : `Found nothing, so the selection is unchanged. Ids here look like ${example}.`;
