@@ -1,9 +1,8 @@
 /** A long job, asked for a little at a time: the kernel stays free, and Stop takes hold at once. */
 
-import { html, setText } from "../dom";
+import { button, html, setText } from "../dom";
 import { formatCount } from "../format";
 import type { Link } from "./link";
-import { button } from "./parts";
 
 interface Job {
   caption: string;

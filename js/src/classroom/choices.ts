@@ -1,9 +1,9 @@
 /** A round's choices. Each is a button with a bar, which splits when the truth is out. */
 
 import { max } from "d3-array";
-import { html, setText } from "../dom";
+import { html, setEnabled, setText } from "../dom";
 import { formatCount } from "../format";
-import { rove, setAvailable } from "./parts";
+import { rove } from "./parts";
 import type { Board, Option } from "./state";
 
 class Choice {
@@ -37,7 +37,7 @@ class Choice {
     this.element.title = said.filter(Boolean).join(", ");
     this.element.setAttribute("aria-label", this.element.title);
     this.element.setAttribute("aria-pressed", `${picked}`);
-    setAvailable(this.element, isOpen);
+    setEnabled(this.element, isOpen);
   }
 }
 

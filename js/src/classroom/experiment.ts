@@ -3,7 +3,7 @@
 import { adjustedChart } from "../adjusted-chart";
 import { Chart } from "../chart";
 import { gammaControl } from "../control";
-import { html, setText } from "../dom";
+import { button, html, setText } from "../dom";
 import { envelopeChart } from "../envelope-chart";
 import { Field } from "../field";
 import { attachHover } from "../hover";
@@ -12,7 +12,7 @@ import { Sentence } from "../sentence";
 import { readScene } from "../state";
 import { Store } from "../store";
 import type { Link } from "./link";
-import { button, Saying } from "./parts";
+import { Saying } from "./parts";
 import { withTruth } from "./truth";
 
 const HIDDEN = {
@@ -86,7 +86,8 @@ function showExperiment(
   stage.replaceChildren(...charts.map((chart) => chart.element));
 
   store.subscribe(({ answer }) => {
-    sentence.update(answer.rejection);
+    // Correlation can make a table look filtered, but these tables are known to be whole.
+    sentence.update({ ...answer.rejection, caveat: "" });
     field.update();
     marker.update();
     for (const chart of charts) chart.showRejected(answer.rejection);

@@ -1,12 +1,12 @@
 /** A tab with one of the peeking games: the choices, the course of the score, and the score. */
 
-import { html, setText } from "../dom";
+import { button, html, setEnabled, setText } from "../dom";
 import { formatCount } from "../format";
 import { Batches } from "./batches";
 import { Choices } from "./choices";
-import { Figure } from "./figure";
 import type { Link } from "./link";
-import { button, Saying, setAvailable } from "./parts";
+import { Saying } from "./parts";
+import { figureOf } from "./picture";
 import { runningPicture } from "./running-picture";
 import type { Board, GameName } from "./state";
 
@@ -30,14 +30,17 @@ export function gamePanel(link: Link, game: GameName): HTMLElement {
   next.classList.add("mfdp-class-main");
   const reset = button("Start again", () => ask("reset"), signal);
 
-  const course = new Figure(link, board().chart.title, "As the rounds go by", () =>
-    runningPicture(
-      [
-        { name: "fixed beforehand", points: board().beforehand, fair: true },
-        { name: "picked after looking", points: board().afterLooking, fair: false },
-      ],
-      { ...board().chart, trials: "rounds", fewestTrials: 10 },
-    ),
+  const course = figureOf(
+    [board().chart.title, "As the rounds go by"],
+    () =>
+      runningPicture(
+        [
+          { name: "fixed beforehand", points: board().beforehand, fair: true },
+          { name: "picked after looking", points: board().afterLooking, fair: false },
+        ],
+        { ...board().chart, trials: "rounds", fewestTrials: 10 },
+      ),
+    signal,
   );
   const round = html("span");
   const key = html(
@@ -55,8 +58,8 @@ export function gamePanel(link: Link, game: GameName): HTMLElement {
     choices.update(now);
     setText(round, `Round ${formatCount(now.round)}: ${now.data}`);
     key.hidden = now.picked === null;
-    setAvailable(next, now.picked !== null);
-    setAvailable(reset, now.scored > 0);
+    setEnabled(next, now.picked !== null);
+    setEnabled(reset, now.scored > 0);
     table.replaceChildren(...scoreboard(now));
     course.redraw();
   });

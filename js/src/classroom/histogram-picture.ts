@@ -1,10 +1,11 @@
 /** The true FDP of each experiment, against the target. */
 
 import { max } from "d3-array";
-import { type Frame, label } from "../chart";
+import { evenAxis } from "../axes";
+import { type Axes, label } from "../chart";
 import { svg } from "../dom";
-import { formatCount, formatNumber, formatPercent } from "../format";
-import { linearAxis, type Picture } from "./figure";
+import { formatNumber, formatPercent } from "../format";
+import type { Picture } from "./picture";
 import type { Histogram } from "./state";
 
 /** The shapes that tie the median, the mean and the 95th percentile to their lines in the key. */
@@ -20,9 +21,11 @@ export function histogramPicture(histogram: Histogram): Picture {
   const { edges, within, above, gamma } = histogram;
   const tallest = max(within, (count, i) => count + (above[i] ?? 0)) ?? 0;
   return {
-    x: { kind: "linear", ends: [0, edges.at(-1) ?? 1], label: "true FDP" },
-    // With room above the bars for the key.
-    y: (height) => linearAxis(1.45 * Math.max(tallest, 10), height, "experiments", formatCount),
+    axes: (width, height) => ({
+      x: evenAxis([0, edges.at(-1) ?? 1], [0, width], 4, "true FDP"),
+      // With room above the bars for the key.
+      y: evenAxis([0, 1.45 * Math.max(tallest, 10)], [height, 0], 4, "experiments"),
+    }),
     draw(frame) {
       const { x, y, height } = frame;
       const bar = (i: number, from: number, to: number, className: string) => {
@@ -58,7 +61,7 @@ export function histogramPicture(histogram: Histogram): Picture {
   };
 }
 
-function summary({ x, width, height }: Frame, histogram: Histogram): SVGElement[] {
+function summary({ x, width, height }: Axes, histogram: Histogram): SVGElement[] {
   return histogram.summary.flatMap(({ name, value }, i) => {
     const shape = (left: number, top: number) =>
       svg("path", {

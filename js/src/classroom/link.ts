@@ -47,7 +47,7 @@ export class Link {
     return this.model.get(name);
   }
 
-  set(settings: Partial<Settings>): void {
+  set(settings: Partial<Settings & { _replied: string }>): void {
     for (const [name, value] of Object.entries(settings)) this.model.set(name as Name, value);
     try {
       this.model.save_changes();
@@ -66,6 +66,8 @@ export class Link {
     } catch (error) {
       this.problem = (error as Error).message;
     }
+    // marimo reruns the cells that read the classroom only when a trait changes.
+    if (!this.problem) this.set({ _replied: Math.random().toString(36) });
     this.requests -= 1;
     this.stopWaiting();
     this.publishSoon();

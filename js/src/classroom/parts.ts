@@ -3,17 +3,6 @@
 import { html, setText } from "../dom";
 import type { Words } from "./state";
 
-export function button(text: string, press: () => void, signal: AbortSignal): HTMLButtonElement {
-  const element = html("button", { class: "mfdp-button", type: "button" }, text);
-  element.addEventListener("click", press, { signal });
-  return element;
-}
-
-/** Unlike `disabled`, this does not throw the focus off a button that was just pressed. */
-export function setAvailable(element: HTMLElement, available: boolean): void {
-  element.setAttribute("aria-disabled", `${!available}`);
-}
-
 /** A headline and its detail, as the kernel worded them. */
 export class Saying {
   private readonly headline = html("strong");

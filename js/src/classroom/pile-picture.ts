@@ -3,26 +3,30 @@
 import { max } from "d3-array";
 import { format } from "d3-format";
 import { scaleSymlog } from "d3-scale";
+import { thresholdAxis } from "../axes";
 import { label } from "../chart";
 import { svg } from "../dom";
-import { type Picture, stepPath } from "./figure";
+import type { Scene } from "../state";
+import { type Picture, stepPath } from "./picture";
 import type { Pile } from "./state";
 
 const TICKS = [-10000, -1000, -100, -10, -1, 0, 1, 10, 100, 1000, 10000];
 /** Counts are whole, so curves would hide one another without a little spread. */
 const SPREAD_PX = 5;
 
-export function pilePicture({ grid, curves }: Pile): Picture {
+export function pilePicture({ grid, curves }: Pile, scene: Scene): Picture {
   const reach = 2 * Math.max(50, max(curves, (curve) => max(curve.excess, Math.abs)) ?? 0);
   return {
-    x: { kind: "log", ends: [grid[0] ?? 0, grid.at(-1) ?? 1], label: "p-value threshold" },
-    y(height) {
+    axes(width, height) {
       const position = scaleSymlog([-reach, reach], [height, 0]).constant(0.5);
       const ticks = TICKS.filter((value) => Math.abs(value) <= reach).map((value) => ({
         value,
         text: value ? format("+~s")(value) : "0",
       }));
-      return { position, ticks, label: "really false − envelope" };
+      return {
+        x: thresholdAxis({ ...scene, logEdge: grid[0] ?? 0 }, "log", width),
+        y: { position, ticks, label: "really false − envelope" },
+      };
     },
     draw(frame) {
       const { y, width, height } = frame;

@@ -1,11 +1,12 @@
 /** The second tab: the same experiment again and again. */
 
-import { html } from "../dom";
+import { button, html, setEnabled } from "../dom";
+import { readScene } from "../state";
 import { Batches } from "./batches";
-import { Figure } from "./figure";
 import { histogramPicture } from "./histogram-picture";
 import type { Link } from "./link";
-import { button, Saying, setAvailable } from "./parts";
+import { Saying } from "./parts";
+import { figureOf } from "./picture";
 import { pilePicture } from "./pile-picture";
 import { runningPicture } from "./running-picture";
 import { numberField } from "./settings";
@@ -17,15 +18,22 @@ const PROMISE =
   "It does not say how far off the others are.";
 
 export function repeatPanel(link: Link): HTMLElement {
+  const scene = readScene(link.explorerModel);
   const sentence = new Saying();
-  const pile = new Figure(link, "Truth against envelope", "The last 100 experiments", () =>
-    pilePicture(link.get("_pile")),
+  const pile = figureOf(
+    ["Truth against envelope", "The last 100 experiments"],
+    () => pilePicture(link.get("_pile"), scene),
+    link.signal,
   );
-  const tally = new Figure(link, "Tally", "How often the envelope held", () =>
-    runningPicture([{ name: "", points: link.get("_pile").running, fair: true }], TALLY),
+  const tally = figureOf(
+    ["Tally", "How often the envelope held"],
+    () => runningPicture([{ name: "", points: link.get("_pile").running, fair: true }], TALLY),
+    link.signal,
   );
-  const histogram = new Figure(link, "True FDP", "Of the set that γ rejects", () =>
-    histogramPicture(link.get("_histogram")),
+  const histogram = figureOf(
+    ["True FDP", "Of the set that γ rejects"],
+    () => histogramPicture(link.get("_histogram")),
+    link.signal,
   );
 
   const batches = new Batches(link, JOB, sentence.element);
@@ -46,7 +54,7 @@ export function repeatPanel(link: Link): HTMLElement {
   });
   link.watch(["_histogram"], () => {
     sentence.update(link.get("_histogram"));
-    setAvailable(clear, link.get("_histogram").count > 0);
+    setEnabled(clear, link.get("_histogram").count > 0);
     histogram.redraw();
   });
 

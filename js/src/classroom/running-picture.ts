@@ -1,10 +1,10 @@
 /** A score as it settles, against what is promised of it. */
 
-import { format } from "d3-format";
 import { line } from "d3-shape";
+import { evenAxis } from "../axes";
 import { label } from "../chart";
 import { svg } from "../dom";
-import { linearAxis, type Picture } from "./figure";
+import type { Picture } from "./picture";
 import type { Running } from "./state";
 
 interface Series {
@@ -22,19 +22,21 @@ interface Scale {
   fewestTrials: number;
 }
 
+const QUARTERS = [0, 25, 50, 75, 100].map((percent) => ({
+  value: percent / 100,
+  text: `${percent}%`,
+}));
+
 export function runningPicture(series: Series[], { promise, share, ...axis }: Scale): Picture {
   const lasts = series.flatMap(({ points }) => points.slice(-1));
   const trials = Math.max(axis.fewestTrials, ...lasts.map(([count]) => count));
   const top = share ? 1 : Math.max(3 * promise, ...lasts.map(([, mean]) => 1.5 * mean));
-  const text = format(share ? ".0%" : "~g");
   return {
-    x: { kind: "linear", ends: [0, trials], label: axis.trials },
-    y(height) {
-      const scale = linearAxis(top, height, "", text);
-      if (!share) return scale;
+    axes(width, height) {
+      const y = evenAxis([0, top], [height, 0], 4, "");
       return {
-        ...scale,
-        ticks: [0, 0.25, 0.5, 0.75, 1].map((value) => ({ value, text: text(value) })),
+        x: evenAxis([0, trials], [0, width], 4, axis.trials),
+        y: share ? { ...y, ticks: QUARTERS } : y,
       };
     },
     draw({ x, y, width, height }) {

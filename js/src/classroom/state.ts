@@ -72,7 +72,9 @@ export interface Board extends Words {
   beforehand: Running;
 }
 
-export interface ClassroomTraits extends Settings, Pick<Traits, "_scene" | "_points" | "_answer"> {
+export interface ClassroomTraits
+  extends Settings,
+    Pick<Traits, "_scene" | "_points" | "_answer" | "_replied"> {
   _limits: Record<NumberName, { range: [number, number]; whole: boolean; stops: number[] }>;
   _settled: Partial<Settings>;
   _truth: Truth | null;

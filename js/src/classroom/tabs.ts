@@ -1,6 +1,6 @@
 /** The classroom's tabs. Which one is open is a trait, so that Python can turn the page. */
 
-import { html } from "../dom";
+import { button, html } from "../dom";
 import type { Link } from "./link";
 import { makeTabStop, rove } from "./parts";
 import type { TabName } from "./state";
@@ -13,11 +13,9 @@ interface Tab {
 
 export function tabbed(link: Link, tabs: Tab[]): { bar: HTMLElement; panel: HTMLElement } {
   const { signal } = link;
-  const buttons = tabs.map(({ name, title }) => {
-    const element = html("button", { type: "button", role: "tab" }, title);
-    element.addEventListener("click", () => link.set({ tab: name }), { signal });
-    return element;
-  });
+  const buttons = tabs.map(({ name, title }) =>
+    button(title, () => link.set({ tab: name }), signal, { class: "mfdp-tab", role: "tab" }),
+  );
   rove(buttons, buttons.length, signal, (index) => buttons[index]?.click());
   const panel = html("div", { class: "mfdp-class-panel", role: "tabpanel" });
 
@@ -31,6 +29,6 @@ export function tabbed(link: Link, tabs: Tab[]): { bar: HTMLElement; panel: HTML
       panel.replaceChildren(...parts);
     }
   });
-  const attributes = { class: "mfdp-class-tabs", role: "tablist", "aria-label": "Classroom" };
+  const attributes = { class: "mfdp-tabs", role: "tablist", "aria-label": "Classroom" };
   return { bar: html("div", attributes, ...buttons), panel };
 }

@@ -2,7 +2,7 @@
 
 import { type ChartDesign, type Frame, label } from "../chart";
 import { svg } from "../dom";
-import { stepPath } from "./figure";
+import { stepPath } from "./picture";
 import type { Truth } from "./state";
 
 export function withTruth(design: ChartDesign, read: () => Truth | null): ChartDesign {

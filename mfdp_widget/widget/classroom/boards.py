@@ -6,8 +6,9 @@ import numpy as np
 
 from mfdp_widget.analysis.display import show_number
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.classroom.games import Game, Peeking, Tuning
-from mfdp_widget.widget.classroom.state import Json, how_many_false, running_mean
+from mfdp_widget.widget.classroom.state import how_many_false, running_mean
 
 # With fewer rounds, a standard error says little.
 _ROUNDS_FOR_A_MARGIN = 30

@@ -11,7 +11,7 @@ from mfdp_widget.analysis.display import show_number
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.inputs.parameters import check_whole
 from mfdp_widget.simulate import Scenario
-from mfdp_widget.widget.channel import Channel
+from mfdp_widget.widget.channel import Channel, Json
 from mfdp_widget.widget.classroom import boards, requests, state
 from mfdp_widget.widget.classroom.games import Peeking, Tuning
 from mfdp_widget.widget.classroom.settings import TABS, Setting, Switch, Tab
@@ -57,6 +57,8 @@ class Classroom(anywidget.AnyWidget):
     revealed = Switch().tag(sync=True)
     tab = Tab().tag(sync=True)
 
+    # The browser changes it after each request, for marimo to notice.
+    _replied = traitlets.Unicode().tag(sync=True)
     _limits = traitlets.Dict().tag(sync=True)
     # The settings that the rest is about. While the browser's differ, it waits for the kernel.
     _settled = traitlets.Dict().tag(sync=True)
@@ -201,7 +203,7 @@ class Classroom(anywidget.AnyWidget):
         return f"<Classroom: {shown}>"
 
 
-def _limits(setting: Setting[Any]) -> state.Json:
+def _limits(setting: Setting[Any]) -> Json:
     return {"range": setting.ends, "whole": setting.whole, "stops": setting.stops}
 
 

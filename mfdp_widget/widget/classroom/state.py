@@ -1,17 +1,14 @@
 """What the classroom sends beyond the explorer's state. See `js/src/classroom/state.ts`."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mfdp_widget.analysis.curves import log_edge, thinned_thresholds
 from mfdp_widget.analysis.display import show_number
 from mfdp_widget.engine.envelope import proportion_false
+from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.classroom.tally import Runs, Tally
 from mfdp_widget.widget.classroom.truth import Experiment
-
-Json = dict[str, Any]
 
 _CURVES_SHOWN = 100
 _RUNNING_POINTS = 200
