@@ -12,7 +12,10 @@ from tests.browser.hosts.servers import LOOPBACK
 from tests.browser.jupyterlab import KERNEL
 
 EXPLORE = 'mfdp.explore(mfdp.example("platelets"))'
-REPORT = 'f"Python has γ = {explorer.gamma} and rejects {explorer.rejected.size}."'
+REPORT = (
+    'f"Python has γ = {explorer.gamma} and rejects {explorer.rejected.size}. '
+    "Selected: {' '.join(sorted(explorer.selection))}.\""
+)
 
 JUPYTER_CELL = f"""
 import ipywidgets, mfdp_widget as mfdp
@@ -20,25 +23,25 @@ explorer = {EXPLORE}
 line = ipywidgets.Label()
 def report(change=None):
     line.value = {REPORT}
-explorer.observe(report, ["gamma"])
+explorer.observe(report, ["gamma", "selection"])
 report()
 display(explorer, line)
 """
 
-MARIMO_APP = f"""
+MARIMO_APP = """
 import marimo
 app = marimo.App(width="full")
 
 @app.cell
 def _():
     import marimo as mo, mfdp_widget as mfdp
-    explorer = mo.ui.anywidget({EXPLORE})
+    explorer = mo.ui.anywidget({widget})
     explorer
     return explorer, mo
 
 @app.cell
 def _(explorer, mo):
-    mo.md({REPORT})
+    mo.md({report})
     return
 """
 
@@ -95,8 +98,9 @@ def voila(server, page):
 
 
 @contextmanager
-def marimo(server, page):
-    (server.folder / "app.py").write_text(MARIMO_APP, encoding="utf-8")
+def marimo(server, page, widget=EXPLORE, report=REPORT):
+    app = MARIMO_APP.format(widget=widget, report=report)
+    (server.folder / "app.py").write_text(app, encoding="utf-8")
     with server.running(
         *("marimo", "run", "app.py", "--headless", f"--host={LOOPBACK}", f"--port={server.port}"),
         *("--no-sandbox", "--no-check", f"--token-password={server.token}"),

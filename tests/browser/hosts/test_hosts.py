@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
+import mfdp_widget as mfdp
 from tests.browser.conftest import WINDOW
 from tests.browser.explorer_page import ExplorerPage
 from tests.browser.hosts import apps
@@ -56,6 +57,15 @@ def test_the_host_leaves_the_keys_alone(open_in):
     view.type("Target FDP", "0.011")
     view.gamma.press("ArrowDown")
     expect_python(view, "γ = 0.01 and rejects 10.")
+
+
+def test_a_lasso_reaches_python(open_in):
+    view = open_in("light")
+    volcano = view.open_volcano()
+    volcano.lasso_around(effect=(1.5, 3.6), p=(1e-7, 6e-6))
+    inside = mfdp.example("platelets").query("1.5 < log2FoldChange < 3.6 and 1e-7 < pvalue < 6e-6")
+    expect_python(view, f"Selected: {' '.join(sorted(inside.gene))}.")
+    expect(volcano.statement).to_contain_text(f"All {len(inside)} of these are real")
 
 
 @pytest.mark.parametrize(("theme", "paper"), [("light", 1), ("dark", 0)])
