@@ -92,11 +92,13 @@ def largest_count(analysis: Analysis) -> int:
     return max(analysis.rejections(analysis.t_range[1]), 5)
 
 
-def log_count_ticks(largest: int) -> list[int]:
-    """Return ticks for an axis in log(1 + count), which has room for a count of 0."""
-    digits = (1, 2, 5) if largest < 100 else (1, 3) if largest < 1000 else (1,)
-    ticks = (digit * 10**power for power in range(len(str(largest))) for digit in digits)
-    return [0, *(tick for tick in ticks if tick <= largest)]
+def log_count_ticks(largest: int, smallest: int = 0) -> list[int]:
+    """Return ticks for an axis in log(1 + count), from the last below `smallest`, or from 0."""
+    span = largest / max(smallest, 1)
+    digits = (1, 2, 5) if span < 100 else (1, 3) if span < 1000 else (1,)
+    ticks = [digit * 10**power for power in range(len(str(largest))) for digit in digits]
+    first = max((tick for tick in ticks if tick < smallest), default=0)
+    return [first, *(tick for tick in ticks if first < tick <= largest)]
 
 
 def edge_note(analysis: Analysis) -> str:

@@ -155,10 +155,6 @@ class ExplorerModel(anywidget.AnyWidget):
         """Answer the browser's requests of this name."""
         self._channel.handlers[name] = handler
 
-    def _tab_state(self, name: str) -> Traits:
-        """Return the traits of a tab as they would be if it were opened now."""
-        return self._tabs.state_of(name)
-
     def _show(self, traits: Traits) -> None:
         with self.hold_sync():
             for name, value in traits.items():

@@ -1,5 +1,6 @@
 """What 5,000 sets cost, against their number times m. Run `python -m tests.benchmarks.sets`."""
 
+import time
 import timeit
 from functools import partial
 
@@ -14,7 +15,7 @@ SAMPLE = 10
 
 
 def seconds(run):
-    return min(timeit.repeat(run, number=1, repeat=3))
+    return min(timeit.repeat(run, timer=time.process_time, number=1, repeat=3))
 
 
 def measure(m, size):
@@ -29,7 +30,7 @@ def measure(m, size):
 
 
 def main():
-    print(f"{SETS:,} sets, in seconds. The loop of select() is scaled up from {SAMPLE} sets.")
+    print(f"{SETS:,} sets, in processor seconds. The loop of select() is scaled up from {SAMPLE}.")
     print(
         f"{'m':>10} {'ids a set':>10} {'all sets':>9} {'one set':>8} {'select()':>9} {'ratio':>6}"
     )

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.browser.accessibility import serious_violations
 from tests.browser.explorer_page import ExplorerPage
 from tests.browser.test_tabs import RANKED
-from tests.browser.test_volcano import DOWN, RESULTS, UP, beyond, within
+from tests.browser.test_volcano import DOWN, MIDDLE_P, RESULTS, UP, beyond, within
 
 TABS = ("Hypotheses", "Volcano", "Sets", "Compare", "Diagnostics", "Settings")
 PLATELETS = 'import mfdp_widget as mfdp\nexplorer = mfdp.explore(mfdp.example("platelets"))\n'
@@ -116,8 +116,7 @@ def test_keyboard_alone(notebook, show):
     # From the middle of the plot, where the effect is 0, round the upper right quarter.
     press("Space", *["Shift+ArrowRight"] * 5, "Space", *["Shift+ArrowUp"] * 5, "Space")
     press(*["Shift+ArrowLeft"] * 5, "Enter")
-    middle = RESULTS.pvalue.min() ** ((0.5 - 0.015) / (0.97 - 0.015))
-    quarter = within(effect=(0, 9), p=(0, middle))
+    quarter = within(effect=(0, 9), p=(0, MIDDLE_P))
     assert selection(len(quarter)) == quarter
 
     tab_to(view.slider("p-value cut-off"))

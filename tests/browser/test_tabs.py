@@ -76,7 +76,7 @@ def test_table_is_linked_to_the_charts(notebook, view):
 def test_pasted_ids_are_selected_and_unknown_ones_listed(notebook, view):
     panel = view.open("Hypotheses")
     press(panel, "Paste ids")
-    panel.get_by_role("textbox", name="Ids to select").fill(f"{RANKED[0]}\nTP53, {RANKED[2]}\nzz")
+    view.page.keyboard.type(f"{RANKED[0]}\nTP53, {RANKED[2]}\nzz")
     press(panel, "Select these")
     expect(panel).to_contain_text("Found 2 rows. 2 ids are not in the data:")
     expect(panel.get_by_role("group", name="Unknown ids")).to_have_text("TP53, zz")

@@ -12,6 +12,8 @@ RESULTS = mfdp.example("platelets")
 # No point lies within two pixels of these outlines.
 UP = {"effect": (1.5, 3.5), "p": (1e-7, 7e-6)}
 DOWN = {"effect": (-2.9, -1.2), "p": (1e-7, 7e-6)}
+# The p-value halfway up the plot, whose axis runs from 1.5% to 97% of its height.
+MIDDLE_P = RESULTS.pvalue.min() ** ((0.5 - 0.015) / (0.97 - 0.015))
 
 
 def within(*, effect, p):
@@ -54,6 +56,12 @@ def test_lasso_then_add_subtract_and_clear(notebook, view, volcano, expect_selec
     assert notebook.python("(explorer.selection, explorer._dragging)") == ([], False)
 
 
+def test_adding_may_start_on_a_cut_off(view, volcano, expect_selected):
+    volcano.lasso((1, 7e-6), (3.5, 7e-6), (3.5, 1e-7), (1, 1e-7), key="Shift")
+    expect_selected(within(effect=(1, 3.5), p=UP["p"]))
+    view.expect_value("Effect cut-off", "1")
+
+
 def test_box_with_the_add_button_joins_a_selection_from_python(notebook, volcano, expect_selected):
     notebook.run(f"explorer.selection = {within(**DOWN)}")
     expect_selected(within(**DOWN))
@@ -61,6 +69,13 @@ def test_box_with_the_add_button_joins_a_selection_from_python(notebook, volcano
     volcano.choose("Add")
     volcano.lasso(*zip(*UP.values(), strict=True))
     expect_selected(within(**UP) | within(**DOWN))
+
+
+def test_box_by_finger(view, volcano, expect_selected):
+    volcano.choose("Box")
+    ((x, y),) = volcano.pixels((3.5, 1e-7))
+    view.swipe(volcano.surface, x=x, y=y)  # From the middle, where the effect is 0.
+    expect_selected(within(effect=(0, 3.5), p=(1e-7, MIDDLE_P)))
 
 
 def test_hover_names_a_point_and_a_click_takes_it_in_and_out(view, volcano, expect_selected):

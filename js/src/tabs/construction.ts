@@ -22,7 +22,9 @@ export interface Construction {
 }
 
 const LABEL_WIDTH = 96;
-const LEGEND_HEIGHT = 60;
+const LEGEND_HEIGHT = 48;
+/** On top of the axis's own headroom. */
+const ROOM_FOR_LEGEND = 16;
 
 export function constructionFigure(construction: Construction, context: TabContext): Figure {
   let kind: AxisKind = "log";
@@ -30,10 +32,11 @@ export function constructionFigure(construction: Construction, context: TabConte
     {
       title: "How the envelope is built",
       subtitle: "The lowest line that covers the mirrored count",
-      axes: (width, height) => ({
-        x: thresholdAxis(context.scene, kind, width),
-        y: countAxis(construction.axis, kind, height, "count"),
-      }),
+      axes(width, height) {
+        const y = countAxis(construction.axis, kind, height - ROOM_FOR_LEGEND, "count");
+        const position = (count: number) => y.position(count) + ROOM_FOR_LEGEND;
+        return { x: thresholdAxis(context.scene, kind, width), y: { ...y, position } };
+      },
       draw: (frame) => draw(frame, construction),
     },
     context.signal,

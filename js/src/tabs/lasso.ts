@@ -68,7 +68,7 @@ export class Lasso {
     this.placeCursor();
   }
 
-  private press(event: PointerEvent): void {
+  press(event: PointerEvent): void {
     if (event.button !== 0 || this.pointer !== undefined) return;
     event.preventDefault();
     this.element.focus({ preventScroll: true });

@@ -121,7 +121,11 @@ export class PagedTable<Row> {
     }
     const before = query.page * pageSize;
     const [first, last, all] = [before + 1, before + rows.length, total].map(formatCount);
-    setText(this.count, total ? `${first}–${last} of ${all}` : `No ${this.design.noun} match`);
+    const others = live || !this.lastPage ? "" : ". The others need a running notebook.";
+    setText(
+      this.count,
+      total ? `${first}–${last} of ${all}${others}` : `No ${this.design.noun} match`,
+    );
   }
 
   private heading({ title, key, descending = false }: Column): HTMLElement {

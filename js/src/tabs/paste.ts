@@ -19,6 +19,16 @@ export function pasteBox({ errands, signal }: TabContext, place: string): HTMLEl
     "aria-label": "Ids to select",
     placeholder: "One id a line, or with commas, tabs or spaces between them",
   });
+  text.addEventListener(
+    "keydown",
+    (event) => {
+      if (event.key !== "Enter" || event.isComposing) return;
+      // JupyterLab would swallow the line break.
+      event.preventDefault();
+      text.setRangeText("\n", text.selectionStart, text.selectionEnd, "end");
+    },
+    { signal },
+  );
   const summary = html("div", { "aria-live": "polite" });
   const list = { class: "mfdp-unknown", role: "group", "aria-label": "Unknown ids", tabindex: 0 };
   const unknown = html("div", { ...list, hidden: "" });

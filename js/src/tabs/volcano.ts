@@ -88,6 +88,14 @@ function build(context: TabContext): HTMLElement[] {
   );
   figure.plot.append(...Object.values(painter.canvases), lasso.element);
 
+  // With Shift or Alt down the user means to draw, even from a spot on a cut-off's line.
+  const drawFromAnywhere = (event: PointerEvent) => {
+    if (!event.shiftKey && !event.altKey) return;
+    event.stopPropagation();
+    lasso.press(event);
+  };
+  figure.plot.addEventListener("pointerdown", drawFromAnywhere, { capture: true, signal });
+
   const { cutOffs: limits } = model.get("_marks") as Marks;
   const cutOffs = live ? new CutOffs(limits, volcano, figure, context, () => modes.value) : null;
   figure.plot.prepend(svg("svg", { "aria-hidden": "true" }, region, cutOffs?.shade ?? ""));

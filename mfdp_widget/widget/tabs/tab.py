@@ -59,14 +59,9 @@ def needs_everything(subject: str) -> Json:
 
 
 def count_axis(largest: int, smallest: int = 0) -> Json:
-    """Return what the browser needs for an axis of counts: up to a few, even if there are none.
-
-    On the logarithmic scale it starts at the last tick below `smallest`.
-    """
+    """Return what the browser needs for an axis of counts: up to a few, even if there are none."""
     reach = max(largest, 5)
-    ticks = log_count_ticks(reach)
-    floor = max((tick for tick in ticks if tick < smallest), default=0)
-    return {"largestCount": reach, "logCountTicks": ticks[ticks.index(floor) :]}
+    return {"largestCount": reach, "logCountTicks": log_count_ticks(reach, smallest)}
 
 
 def input_caveat(analysis: Analysis) -> str:

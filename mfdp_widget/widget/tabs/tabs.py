@@ -66,11 +66,6 @@ class Tabs:
         """Drop all that the tabs have worked out."""
         self._tabs.clear()
 
-    def state_of(self, name: str) -> Traits:
-        """Return what a tab shows, without opening it."""
-        kind = KINDS[name]
-        return (self._tabs.get(kind) or kind(self._explorer)).state()
-
     def _tab(self, kind: type[_Tab]) -> _Tab:
         if kind not in self._tabs:
             self._tabs[kind] = kind(self._explorer)
