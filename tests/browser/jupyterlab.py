@@ -120,7 +120,8 @@ class Notebook:
         expect(explorers).to_have_count(0)
         self.command("notebook:run-cell")
         drawn = explorers.locator(".mfdp-axis-title").first
-        failed = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        stderr = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        failed = stderr.filter(has_not_text="MFDPWarning")  # Some data is broken on purpose.
         drawn.or_(failed).first.wait_for()
         assert not failed.count(), failed.all_inner_texts()
         return explorers

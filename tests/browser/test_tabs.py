@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mfdp_widget as mfdp
-from tests.browser.explorer_page import ExplorerPage, centre
+from tests.browser.explorer_page import centre
 
 RESULTS = mfdp.example("platelets")
 RANKED = RESULTS.sort_values("pvalue").gene.tolist()
@@ -126,14 +126,8 @@ def test_diagnostics_mark_the_point_that_sets_the_slope(view):
     assert panel.locator(".mfdp-plot").last.evaluate(on_both) == [True, True]
 
 
-def test_warning_stands_above_the_charts_and_the_sentence_carries_it(notebook):
-    view = ExplorerPage(
-        notebook.run_first_cell(
-            "import warnings, mfdp_widget as mfdp\n"
-            "with warnings.catch_warnings(action='ignore'):\n"
-            "    display(mfdp.explore(mfdp.example('platelets').query('pvalue < 0.05')))"
-        )
-    )
+def test_warning_stands_above_the_charts_and_the_sentence_carries_it(show):
+    view = show("mfdp.example('platelets').query('pvalue < 0.05')")
     warning = view.root.locator(".mfdp-warning", has_text="None of the 1,507")
     assert warning.bounding_box()["y"] < view.plots.first.bounding_box()["y"]
     expect(view.sentence).to_contain_text("The input looks filtered")
