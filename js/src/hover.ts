@@ -13,6 +13,9 @@ export function attachHover(scene: Scene, charts: Chart[], signal: AbortSignal):
   const tooltip = html("div", { class: "mfdp-tooltip", role: "tooltip" });
   const guides = new Map(charts.map((chart) => [chart, html("div", { class: "mfdp-guide" })]));
 
+  const caveat = scene.gammaStops[0]?.caveat;
+  const doubts = caveat ? [html("span", { class: "mfdp-caveat" }, caveat)] : [];
+
   const hide = () => {
     for (const element of [tooltip, ...guides.values()]) element.remove();
   };
@@ -36,7 +39,7 @@ export function attachHover(scene: Scene, charts: Chart[], signal: AbortSignal):
       chart.plot.append(guide);
     }
 
-    tooltip.replaceChildren(...describe(point));
+    tooltip.replaceChildren(...describe(point), ...doubts);
     hovered.plot.append(tooltip);
     // The curves climb to the right, which leaves the upper left and the lower right free.
     const at = x.position(threshold);

@@ -131,6 +131,8 @@ def test_warning_stands_above_the_charts_and_the_sentence_carries_it(show):
     warning = view.root.locator(".mfdp-warning", has_text="None of the 1,507")
     assert warning.bounding_box()["y"] < view.plots.first.bounding_box()["y"]
     expect(view.sentence).to_contain_text("The input looks filtered")
+    view.plots.first.hover(position={"x": 50, "y": 100})
+    expect(view.root.get_by_role("tooltip")).to_contain_text("The input looks filtered")
 
 
 def test_unlocking_and_retuning(notebook, view):

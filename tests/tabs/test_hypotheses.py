@@ -4,7 +4,7 @@ import pytest
 
 import mfdp_widget as mfdp
 from tests.brute_force import BruteForce
-from tests.tabs.page import Page
+from tests.tabs.page import QUERY, Page
 
 
 @pytest.fixture
@@ -44,7 +44,8 @@ def test_search_and_paging(results):
     assert page.table(search=" g0000012 ", page=3) == expected[30:40]
     assert page["_table"]["total"] == len(expected)
     assert page.table(search="g0000012", page=10**9)[-1] == expected[-1]
-    page.ask("matching", mode="replace")
+    page.table(search="g")
+    page.ask("matching", **(QUERY | {"search": "g0000012"}), mode="replace")
     assert sorted(page.explorer.selection) == sorted(expected)
 
 

@@ -13,7 +13,7 @@ WELL_FORMED = {
     "shape": {"vertices": [0, 0, 1, 0, 1, 1], "mode": "replace"},
     "cut-offs": {"p": 0.5, "effect": 0.25, "side": "up", "mode": "replace"},
     "table": QUERY | {"descending": True},
-    "matching": {"mode": "replace"},
+    "matching": QUERY | {"mode": "replace"},
     "paste": {"text": "c", "mode": "add"},
     "sets": {"sort": "name", "descending": False, "search": "", "page": 0},
     "set": {"index": 0},

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mfdp_widget as mfdp
-from tests.tabs.page import TABS, Page
+from tests.tabs.page import QUERY, TABS, Page
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def test_retuning_brings_other_rows(small, page):
 def test_no_row_in_memory():
     page = Page(da.from_array(np.linspace(0.5, 1, 20), chunks=7), *TABS)
     page.ask("shape", vertices=[0, 0, 1, 0, 1, 1], mode="add")
-    page.ask("matching", mode="replace")
+    page.ask("matching", **QUERY, mode="replace")
     assert page.ask("paste", text="3", mode="add")["unknown"] == ["3"]
     assert (page.table(), page.explorer.selection) == ([], [])
 

@@ -59,7 +59,7 @@ function build(context: TabContext): HTMLElement[] {
   );
   const selectAll = button(
     "Select all that match",
-    () => errands.change("matching", { mode: "replace" }),
+    () => errands.change("matching", { ...table.wanted, mode: "replace" }),
     signal,
   );
 

@@ -90,7 +90,12 @@ export class PagedTable<Row> {
   /** Any change but of the page goes back to the first. */
   ask(change: Partial<Query>): void {
     this.query = { ...this.query, page: 0, ...change };
-    this.context.errands.latest(this.design.request, { ...this.query, ...this.design.extras?.() });
+    this.context.errands.latest(this.design.request, this.wanted);
+  }
+
+  /** What the user has asked for, which the kernel may not have heard yet. */
+  get wanted(): object {
+    return { ...this.query, ...this.design.extras?.() };
   }
 
   show({ query, total, pageSize, rows }: TablePage<Row>): void {

@@ -73,8 +73,10 @@ class HypothesesTab(Tab):
         self._explorer._show(self.state())
 
     def select_matching(self, body: Json) -> None:
-        """Select the rows of all the pages."""
-        self._explorer._pick(self._matching(), fields.choice(body, "mode", MODES))
+        """Select the rows of all the pages. The request repeats the search, which may be ahead."""
+        mode = fields.choice(body, "mode", MODES)
+        self.turn(body)
+        self._explorer._pick(self._matching(), mode)
 
     def select_pasted(self, body: Json) -> Reply:
         """Select the ids in a text, and list what is not an id. With none known, change nothing."""
