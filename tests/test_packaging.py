@@ -6,13 +6,18 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 CHECKOUT = Path(__file__).parents[1]
 NODE_PROGRAMS = {"node", "nodejs", "npm", "npx", "corepack", "yarn"}
-BUNDLE = {"mfdp_widget/widget/static/explorer.js", "mfdp_widget/widget/static/explorer.css"}
+BUNDLE = {
+    f"mfdp_widget/widget/static/{name}.{kind}"
+    for name in ("explorer", "report", "classroom")
+    for kind in ("js", "css")
+}
 
 USE_IT = """
 import sys, mfdp_widget as mfdp
@@ -46,10 +51,10 @@ def run(folder):
     environment.pop("PYTHONPATH", None)
     assert not shutil.which("node", path=environment["PATH"])
 
-    def run(*command, cwd=folder):
+    def run(*command, cwd=folder, status=0):
         done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stderr if status else done.stdout
 
     return run
 
@@ -85,10 +90,28 @@ def python(folder, run):
 
 
 @pytest.mark.parametrize("source", ["git", "wheel", "sdist"])
-def test_install_and_use(source, sources, python, run):
+def test_install_and_use(source, sources, python, run, tmp_path):
     run(python, "-m", "pip", "uninstall", "--yes", "mfdp-widget")
     run(python, "-m", "pip", "install", "--no-compile", sources[source])
     assert run(python, "-c", USE_IT).split() == ["65", "1723", "0"]
+    if source == "wheel":
+        use_the_commands(python, partial(run, cwd=tmp_path), tmp_path)
+
+
+def use_the_commands(python, run, here):
+    mfdp, table = python.with_name("mfdp"), CHECKOUT / "mfdp_widget/inputs/data/platelets.csv.gz"
+    assert run(mfdp, "adjust", table, "--gamma", "0.1").count("TRUE") == 175
+    assert "Reject 65 of 10,042." in run(mfdp, "report", table, "-o", "-")
+    run(mfdp, "workshop", "class")
+    workshop = (CHECKOUT / "notebooks/workshop").glob("[!._]*")
+    assert set(os.listdir(here / "class")) == {path.name for path in workshop}
+
+    assert "pip install jupyterlab" in run(mfdp, "lab", status=1)
+    # JupyterLab is too large to install for this; tests/sharing starts a real one.
+    (here / "jupyterlab").mkdir()
+    (here / "jupyterlab" / "labapp.py").write_text("def main(argv): print(argv[0])")
+    opened = Path(run(python, "-m", "mfdp_widget", "lab").strip())
+    assert opened.read_bytes() == (CHECKOUT / "notebooks/quickstart.ipynb").read_bytes()
 
 
 def test_archives_carry_the_bundle_the_credits_and_no_node_modules(sources):
@@ -98,3 +121,6 @@ def test_archives_carry_the_bundle_the_credits_and_no_node_modules(sources):
     for names in (in_wheel, in_sdist):
         assert {*BUNDLE, "mfdp_widget/py.typed", "mfdp_widget/inputs/data/CREDITS.md"} <= names
         assert not any("node_modules" in name for name in names)
+    assert {name.partition("/")[0] for name in in_wheel if ".dist-info/" not in name} == {
+        "mfdp_widget"
+    }

@@ -69,8 +69,8 @@ class _Script:
             self.lines += [_assign("chosen", ids), "selected = analysis.select(chosen)"]
             return
         self._imports.insert(0, "import numpy as np")
-        mask = f"np.isin(np.arange({selected._held.size}), chosen_rows)"
-        rows = _assign("chosen_rows", np.flatnonzero(selected._held).tolist())
+        mask = f"np.isin(np.arange({selected.mask.size}), chosen_rows)"
+        rows = _assign("chosen_rows", np.flatnonzero(np.asarray(selected.mask)).tolist())
         self.lines += [rows, f"selected = analysis.select({mask})"]
 
     def text(self) -> str:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mfdp_widget.analysis.display import show_number
 from mfdp_widget.analysis.wording import Wording
@@ -22,6 +23,8 @@ class Findings:
     gamma: float
     thresholds: tuple[float, ...] = ()
     selected: Selection | None = None
+    # The distinct ids of `selected`, in the order in which they were chosen.
+    chosen: Sequence[Any] = ()
 
     @property
     def rejected(self) -> Selection:

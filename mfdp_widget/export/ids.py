@@ -5,6 +5,7 @@ Fingerprints in records are made of this text, so what it gives for a value must
 
 import datetime
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,13 @@ def id_text(value: Any) -> str:
         return f"{{{', '.join(sorted(map(id_text, value)))}}}"
     text = str(value)
     return type(value).__name__ if text == object.__repr__(value) else text  # A memory address.
+
+
+def ids_written(written: Sequence[Any], ids: NDArray[Any]) -> list[Any]:
+    """Return the id that has the text of each value; a value that is no id's text stays."""
+    wanted = set(map(id_text, written))
+    found = {text: ids[row] for row, text in enumerate(id_texts(ids)) if text in wanted}
+    return [found.get(id_text(value), value) for value in written]
 
 
 def plain_ids(ids: NDArray[Any]) -> list[str | int] | None:

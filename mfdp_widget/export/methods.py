@@ -91,8 +91,9 @@ def _bound(selection: Selection) -> str:
     if not false:
         return "with 50% confidence, none is a false discovery"
     are = "is a false discovery" if false == 1 else "are false discoveries"
-    fdp = show_fdp(selection.fdp)
-    return f"with 50% confidence, at most {false:,} {are} (FDP at most {fdp})"
+    # The fraction is the bound; a percentage may be rounded down.
+    fdp = f"{false:,}/{selection.size:,} ≈ {show_fdp(selection.fdp)}"
+    return f"with 50% confidence, at most {false:,} {are} (FDP ≤ {fdp})"
 
 
 def _promise() -> str:

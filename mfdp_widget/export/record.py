@@ -9,7 +9,6 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.weights import Curve
 from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
@@ -20,6 +19,7 @@ from mfdp_widget.export.record_format import DamagedRecordError, Json
 
 if TYPE_CHECKING:
     from mfdp_widget.analysis.analysis import Analysis
+    from mfdp_widget.analysis.selection import Selection
 
 # Running a cell again leaves the old explorer alive. Only the newest may write.
 _KEEPERS: WeakValueDictionary[str, Record] = WeakValueDictionary()
@@ -43,7 +43,7 @@ class Record:
         self.name = os.fspath(path)
         self.analysis = analysis
         self.choices: dict[str, Any] = {}
-        self._selection: tuple[Mask | None, Any] = (None, [])
+        self._selection: tuple[Selection | None, Any] = (None, [])
 
         called = _describe(analysis)
         data = fingerprint(analysis)
@@ -69,8 +69,10 @@ class Record:
         self._called = called
         self._settings = (self.analysis, _describe(self.analysis))
 
-    def keep(self) -> None:
-        """Take the file over from any earlier explorer."""
+    def keep(self, findings: Findings) -> None:
+        """Take the file over from any earlier explorer, for one that starts from `choices`."""
+        if self.choices:  # However the file lists the selection, that is no reason to rewrite it.
+            self._selection = (findings.selected, self._saved["selection"])
         _KEEPERS[self._key] = self
 
     def save(self, findings: Findings) -> str:
@@ -103,6 +105,10 @@ class Record:
             return None
 
     def _resume(self, record: Json, data: Json, called: Json) -> None:
+        began_range = record["began_with"]["t_range"]
+        if data.get("rows_up_to") not in (None, began_range[1]) and "rows_up_to" in record["data"]:
+            # Which rows of a Dask collection are at hand depends on T.
+            data = fingerprint(self.analysis._retuned(t_range=began_range))
         if differs := difference(record["data"], data):
             raise InputError(
                 f"The record {self.name!r} belongs to other data: {differs}. The file was left "
@@ -120,14 +126,12 @@ class Record:
             self.analysis = self.analysis._retuned(c=kept["c"], t_range=(s1, s2))
 
         s1, s2 = self.analysis.t_range
-        ids = self.analysis._hypotheses.ids
-        mask = record_format.decode_selection(record["selection"], ids)
         self.choices = {
             "gamma": record["gamma"],
             "thresholds": [min(max(t, s1), s2) for t in record["thresholds"]],
-            "selection": ids[mask] if mask.any() else None,
+            "selection": record_format.decode_selection(self.analysis, record["selection"]),
         }
-        self._saved, self._selection = record, (mask, record["selection"])
+        self._saved = record
 
     def _state(self, findings: Findings) -> Json:
         """Return the fields that can change. A marker's move costs nothing that grows with m."""
@@ -144,13 +148,12 @@ class Record:
         }
 
     def _encoded_selection(self, findings: Findings) -> Any:
-        if findings.selected is None:
+        selected, (known, encoded) = findings.selected, self._selection
+        if selected is None:
             return []
-        mask, (known, encoded) = findings.selected._held, self._selection
-        if known is not mask:
-            if known is None or not np.array_equal(known, mask):
-                encoded = record_format.encode_selection(findings.analysis._hypotheses.ids, mask)
-            self._selection = (mask, encoded)
+        if selected is not known:
+            encoded = record_format.encode_selection(findings.analysis, selected, findings.chosen)
+            self._selection = (selected, encoded)
         return encoded
 
 

@@ -5,16 +5,18 @@ Every later release must read format 1 as this module does. A change of meaning 
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mfdp_widget.analysis.analysis import Analysis
+from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.files import encode
-from mfdp_widget.export.ids import id_text, id_texts, plain_ids
+from mfdp_widget.export.ids import id_text, id_texts, ids_written, plain_ids
+from mfdp_widget.inputs.hypotheses import as_ids
 from mfdp_widget.inputs.numbers import show
 
 Json = dict[str, Any]
@@ -55,33 +57,47 @@ def loads(content: bytes, name: str) -> Json:
     return record
 
 
-def encode_selection(ids: NDArray[Any], mask: Mask) -> list[str | int] | Json:
+def encode_selection(
+    analysis: Analysis, selected: Selection, chosen: Sequence[Any]
+) -> list[str | int] | Json:
     """Return the ids where they are few and tell the rows exactly; otherwise runs of rows."""
-    if np.count_nonzero(mask) <= _MOST_IDS:
-        listed = plain_ids(ids[mask])
-        if listed is not None and np.array_equal(decode_selection(listed, ids), mask):
-            return listed
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-    runs = (
-        f"{start}-{end - 1}" if end - start > 1 else f"{start}" for start, end in edges.tolist()
-    )
+    listed = plain_ids(as_ids(chosen)) if len(chosen) <= _MOST_IDS else None
+    if listed is not None and (analysis._partial or _text_suffices(listed, analysis, selected)):
+        return listed
+    changes = np.diff(np.asarray(selected.mask), prepend=False, append=False)
+    edges = np.flatnonzero(changes).reshape(-1, 2).tolist()
+    runs = (f"{start}-{end - 1}" if end - start > 1 else f"{start}" for start, end in edges)
     return {"rows": " ".join(runs)}
 
 
-def decode_selection(selection: list[str | int] | Json, ids: NDArray[Any]) -> Mask:
-    """Return True for each selected row."""
-    mask = np.zeros(ids.size, dtype=bool)
+def decode_selection(analysis: Analysis, selection: list[str | int] | Json) -> Any:
+    """Return the selected ids. They are matched as text: another container may change types."""
     if isinstance(selection, dict):
-        for run in selection["rows"].split():
-            start, _, end = run.partition("-")
-            if not _RUNS.fullmatch(run) or not int(start) <= int(end or start) < ids.size:
-                raise DamagedRecordError(f"its selection has {show(run)}, which is no row")
-            mask[int(start) : int(end or start) + 1] = True
-    elif selection:
-        wanted, texts = set(map(id_text, selection)), id_texts(ids)
-        mask[:] = [text in wanted for text in texts]
-        if unknown := wanted.difference(texts):
-            raise DamagedRecordError(f"its selection has the unknown id {show(min(unknown))}")
+        return analysis.select(_rows_in(selection["rows"], analysis.select([]).mask.size)).ids
+    if not selection:
+        return []
+    ids = selection if analysis._partial else ids_written(selection, analysis._hypotheses.ids)
+    try:
+        analysis.select(ids)
+    except InputError as error:
+        raise DamagedRecordError(f"its selection does not fit ({error})") from None
+    return ids
+
+
+def _text_suffices(listed: list[str | int], analysis: Analysis, selected: Selection) -> bool:
+    """Tell whether no two ids that matter are alike as text, as 1 and "1" are."""
+    wanted = set(map(id_text, listed))
+    rows = sum(map(wanted.__contains__, id_texts(analysis._hypotheses.ids)))
+    return len(wanted) == len(listed) and rows == selected.size
+
+
+def _rows_in(runs: str, row_count: int) -> Mask:
+    mask = np.zeros(row_count, dtype=bool)
+    for run in runs.split():
+        start, _, end = run.partition("-")
+        if not _RUNS.fullmatch(run) or not int(start) <= int(end or start) < row_count:
+            raise DamagedRecordError(f"its selection has {show(run)}, which is no row")
+        mask[int(start) : int(end or start) + 1] = True
     return mask
 
 

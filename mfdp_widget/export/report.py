@@ -93,7 +93,11 @@ def _list(name: str, selection: Selection | None) -> str:
         f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
         for cells in zip(*columns.values(), strict=True)
     )
-    cut = f", of which the first {rows.size:,} are listed" if rows.size < selection.size else ""
+    cut = (
+        f", of which the {rows.size:,} with the smallest p-values are listed"
+        if rows.size < selection.size
+        else ""
+    )
     return (
         f"<details><summary>{name}: {selection.size:,}{cut}</summary>"
         f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></details>\n"

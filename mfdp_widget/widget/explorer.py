@@ -8,7 +8,7 @@ from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.functions import analyze
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.files import PathLike
-from mfdp_widget.export.ids import id_texts
+from mfdp_widget.export.ids import ids_written
 from mfdp_widget.export.origin import as_written, trace
 from mfdp_widget.widget.exporting import Exporting, built
 from mfdp_widget.widget.recording import Recording
@@ -112,9 +112,7 @@ def open_explorer(
         )
     analysis = data if isinstance(data, Analysis) else analyze(data, **fitting)
     if selection_is_text and "selection" in own:
-        ids = analysis._hypotheses.ids
-        by_text = dict(zip(id_texts(ids), ids, strict=True))
-        own["selection"] = [by_text.get(text, text) for text in own["selection"]]
+        own["selection"] = ids_written(own["selection"], analysis._hypotheses.ids)
     explorer = Explorer(analysis, **own)
     explorer._origin = trace({"data": data, **fitting}, written)
     return explorer

@@ -37,8 +37,8 @@ def findings_of(explorer: ExplorerModel) -> Findings:
     """Return what the explorer states now."""
     if explorer._remains:
         raise RuntimeError("This explorer is closed and has let go of its data. Export first.")
-    thresholds = tuple(explorer.thresholds)
-    return Findings(explorer.analysis, explorer.gamma, thresholds, explorer._selected_if_any)
+    thresholds, chosen = tuple(explorer.thresholds), explorer._chosen
+    return Findings(explorer.analysis, explorer.gamma, thresholds, chosen.selected, chosen)
 
 
 class Exporting(ExplorerModel):

@@ -43,7 +43,7 @@ class Recording(ExplorerModel):
             return
         opened = Record(record, analysis)
         super().__init__(opened.analysis, sets=sets, **(start | opened.choices))
-        opened.keep()
+        opened.keep(findings_of(self))
         self._record = opened
         self.observe(self._changed, _SAVED_ON)
         self._save()

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
 
 import nbformat
@@ -12,6 +13,7 @@ import pytest
 
 import mfdp_widget as mfdp
 from mfdp_widget.cli import main
+from tests.browser import jupyterlab
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 MFDP = [sys.executable, "-m", "mfdp_widget"]
@@ -33,7 +35,7 @@ def run(capsys):
 
 @pytest.fixture
 def launches(monkeypatch):
-    """What JupyterLab is started with. The packaging tests start a real one."""
+    """What JupyterLab is started with. One test below starts a real one."""
     calls = []
     monkeypatch.setattr("jupyterlab.labapp.main", calls.append)
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
@@ -197,6 +199,22 @@ def test_lab_leaves_another_notebook_of_that_name_alone(run, launches):
     run("lab", os.path.abspath("results.csv"))
     assert [Path(call[0]).name for call in launches] == ["results-2.ipynb"] * 2
     assert Path("results.ipynb").read_text() == "mine"
+
+
+def test_lab_serves_the_notebook(tmp_path):
+    folder = tmp_path / "jupyter"
+    folder.mkdir()
+    private = {name: str(folder / name) for name in jupyterlab.PRIVATE_FOLDERS}
+    words = "lab results.csv --no-browser --ip 127.0.0.1 --port 0 --IdentityProvider.token=test"
+    with (folder / "log").open("w") as log:
+        process = subprocess.Popen([*MFDP, *words.split()], env=os.environ | private, stderr=log)
+    try:
+        url = f"{jupyterlab.wait_for_url(process, folder)}api/contents/results.ipynb?token=test"
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as reply:
+            assert 'mfdp.explore("results.csv"' in json.load(reply)["content"]["cells"][0]["source"]
+    finally:
+        process.terminate()
+        process.wait(jupyterlab.TIMEOUT_S)
 
 
 def test_lab_says_how_to_get_jupyterlab(run, monkeypatch):

@@ -90,6 +90,7 @@ def test_methods_paragraph(results):
         f"mfdp-widget {mfdp.__version__}",
         "m = 10,042 p-values, with offset c = 1/(2m) = 4.98e-05 and thresholds in T = [0, 0.1]",
         "γ = 0.1, 175 hypotheses were rejected; with 50% confidence, at most 17 are false",
+        "(FDP ≤ 17/175 ≈ 9.7%)",
         "p ≤ 0.001 takes in 176; with 50% confidence, at most 18 are false",
         "a set of 1; with 50% confidence, at most 1 is a false discovery",
         "doi:10.1093/biomet/asae018",

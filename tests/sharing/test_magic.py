@@ -11,7 +11,7 @@ import mfdp_widget as mfdp
 def loaded(tmp_path_factory):
     config = Config({"HistoryManager": {"enabled": False}})
     shell = InteractiveShell(ipython_dir=str(tmp_path_factory.mktemp("ipython")), config=config)
-    shell.run_line_magic("load_ext", "mfdp_widget.magic")
+    shell.run_line_magic("load_ext", "mfdp_widget")
     yield shell
     shell.restore_sys_module_state()
     shell.cleanup()

@@ -10,7 +10,7 @@ import mfdp_widget as mfdp
 from tests.sharing.awkward import KINDS, P
 
 RECORD = Path("state.json")
-GENES = ["ENSG00000000003", "ENSG00000000938"]
+GENES = ["ENSG00000000938", "ENSG00000000003"]  # Not in the order of the table.
 
 
 def saved():
@@ -74,7 +74,8 @@ def test_close_saves_a_drag_that_never_ended(run):
 
 def test_marker_move_never_looks_at_the_ids(run, monkeypatch):
     explorer = run(selection=GENES)
-    monkeypatch.setattr(explorer.analysis._hypotheses, "__dict__", {})
+    monkeypatch.setattr(mfdp.Hypotheses, "ids", None)
+    monkeypatch.setattr(mfdp.Selection, "ids", None)
     explorer.set_state({"gamma": 0.1})
     assert (saved()["gamma"], saved()["selection"]) == (0.1, GENES)
 
