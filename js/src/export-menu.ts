@@ -4,7 +4,9 @@ import type { AnyModel } from "@anywidget/types";
 import { html, setText } from "./dom";
 import { Menu } from "./menu";
 import { listen } from "./state";
-import type { Context } from "./view";
+import type { Options } from "./view";
+
+type Context = Parameters<NonNullable<Options["menu"]>>[0];
 
 const FILES = [
   { label: "Table (CSV)", name: "mfdp-table", kind: "csv", type: "text/csv" },
@@ -65,9 +67,14 @@ export function exportMenu(context: Context): HTMLElement {
   );
 }
 
-async function fetchExport({ channel, store }: Context, kind: string) {
+async function fetchExport({ channel, store, xscale }: Context, kind: string) {
   const { gamma, thresholds } = store.snapshot;
-  const { buffers } = await channel.request("export", { kind, gamma, thresholds });
+  const { buffers } = await channel.request("export", {
+    kind,
+    gamma,
+    thresholds,
+    xscale: xscale(),
+  });
   const view = buffers[0] ?? new DataView(new ArrayBuffer(0));
   return new Uint8Array(view.buffer as ArrayBuffer, view.byteOffset, view.byteLength);
 }

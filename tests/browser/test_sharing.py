@@ -93,6 +93,7 @@ def test_methods_by_keyboard_where_the_clipboard_is_refused(view):
 
 def test_menu_downloads_each_file(view):
     view.type("Target FDP", "0.1")
+    view.button("Linear").click()
     files = {}
     for kind in ("CSV", "PNG", "SVG", "PDF", "HTML"):
         view.button("Export").click()
@@ -102,5 +103,6 @@ def test_menu_downloads_each_file(view):
         files[kind] = download.value.path()
     assert pd.read_csv(files["CSV"]).rejected.sum() == 175
     assert files["PNG"].read_bytes().startswith(b"\x89PNG")
+    assert b">0.08</text>" in files["SVG"].read_bytes()  # A tick of the linear axis.
     assert files["PDF"].read_bytes().startswith(b"%PDF")
     assert all(b"Reject 175 of 10,042." in files[kind].read_bytes() for kind in ("SVG", "HTML"))

@@ -156,6 +156,11 @@ def test_error_is_one_line(run, launches, words, status, says):
     assert (out, os.listdir(), launches) == ("", ["results.csv"], [])
 
 
+def test_choices_are_offered_as_flags(run, results):
+    results.assign(p_val=results.pvalue).to_csv("two.csv", index=False)
+    assert "--p 'pvalue' or --p 'p_val'" in run("adjust", "two.csv", status=1).err
+
+
 def test_report_takes_the_choices(run):
     run("report", "results.csv", "-o", "r.html", "--gamma", "0.1", "--selection", "ENSG00000000003")
     answer = state_in(Path("r.html").read_text(encoding="utf-8"))["_answer"]
