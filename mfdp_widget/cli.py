@@ -27,7 +27,7 @@ from mfdp_widget.version import __version__
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _SERVER_FLAGS = ("ip", "port")
 # "Choose with p=5 or p=6" is for Python. Here they are flags.
-_CHOICE = re.compile(rf"\b(with|or|[Pp]ass|[Gg]ive) ({'|'.join(flags.READING)})=")
+_CHOICE = re.compile(rf"(?<!\S)({'|'.join(flags.READING)})=")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -210,7 +210,7 @@ def _describe(error: Exception) -> str:
         return "There is not enough memory for this table."
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-    return _CHOICE.sub(r"\1 --\2 ", str(error))
+    return _CHOICE.sub(r"--\1 ", str(error))
 
 
 def _say(message: str) -> None:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import keyword
 import os
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from mfdp_widget import flags
@@ -101,10 +104,7 @@ def _variable_or_file(word: str, variables: Mapping[str, Any]) -> Any:
     if os.path.exists(os.path.expanduser(word)):
         return word
     name, *attributes = word.split(".")
-    try:
-        value = variables[name]
-        for attribute in attributes:
-            value = getattr(value, attribute)
-    except (KeyError, AttributeError):
-        raise InputError(f"There is neither a variable nor a file named {word!r}.") from None
-    return value
+    if all(part.isidentifier() and not keyword.iskeyword(part) for part in attributes):
+        with suppress(KeyError, AttributeError):
+            return reduce(getattr, attributes, variables[name])
+    raise InputError(f"There is neither a variable nor a file named {word!r}.")

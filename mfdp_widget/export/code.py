@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.ids import plain_ids
-from mfdp_widget.export.origin import Origin, free_names, literal
+from mfdp_widget.export.origin import Origin, free_names, is_constant, literal
 
 if TYPE_CHECKING:
     from mfdp_widget.analysis.analysis import Analysis
@@ -94,7 +95,12 @@ class _Script:
     def _unnamed(self) -> list[str]:
         """Return the arguments for data that no expression gives: in full, if they are few."""
         rows = self._analysis._hypotheses
-        if (source := rows._source) is not None:
+        source = rows._source
+        if (
+            source
+            and os.path.exists(source.path)
+            and all(map(is_constant, source.options.values()))
+        ):
             options = source.options.items()
             return [literal(source.path), *(f"{name}={literal(value)}" for name, value in options)]
         if rows.p.size > _MOST_ROWS_WRITTEN_OUT or self._analysis._partial:

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import inspect
 import itertools
 import linecache
 import os
@@ -42,7 +43,7 @@ def trace(arguments: Mapping[str, Any], written: Mapping[str, str]) -> Origin:
     """Describe a call, given the source text of those arguments for which it is known."""
     data = arguments["data"]
     expressions = {
-        name: literal(value) if _is_constant(value) else written.get(name)
+        name: literal(value) if is_constant(value) else written.get(name)
         for name, value in arguments.items()
         if value is not None
     }
@@ -58,7 +59,9 @@ def as_written(arguments: Mapping[str, Any], caller: FrameType | None) -> dict[s
     """Return each argument's text in the caller's source, or else a variable that holds it."""
     if caller is None:
         return {}
-    variables = {**caller.f_globals, **caller.f_locals}
+    # Reading a function's locals would copy them, and so keep alive what it later deletes.
+    in_function = caller.f_code.co_flags & inspect.CO_OPTIMIZED
+    variables = {**caller.f_globals, **({} if in_function else caller.f_locals)}
     written = {
         argument: name
         for argument, value in arguments.items()
@@ -91,7 +94,8 @@ def literal(value: Any) -> str:
     return text if '"' in value or "'" in value else f'"{text[1:-1]}"'
 
 
-def _is_constant(value: Any) -> bool:
+def is_constant(value: Any) -> bool:
+    """Tell a column's name or position from an array of values."""
     return isinstance(value, str | int | np.integer)
 
 

@@ -1,6 +1,8 @@
 import io
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 import urllib.request
@@ -222,6 +224,29 @@ def test_lab_serves_the_notebook(tmp_path):
         process.wait(jupyterlab.TIMEOUT_S)
 
 
+def test_commands_in_the_manual_run(run, launches, results):
+    mfdp.explore(results, record="state.json")
+    manual = (NOTEBOOKS.parent / "docs" / "reproducibility.md").read_text(encoding="utf-8")
+    commands = re.findall(r"^mfdp ([^|\n]*)$", manual, re.MULTILINE)
+    assert {command.split()[0] for command in commands} == {"lab", "report", "adjust", "workshop"}
+    for command in commands:
+        run(*shlex.split(command, comments=True))
+
+
 def test_lab_says_how_to_get_jupyterlab(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "jupyterlab", None)
     assert "pip install jupyterlab" in run("lab", status=1).err
+
+
+def test_workshop_is_copied_without_overwriting(run):
+    names = sorted(path.name for path in (NOTEBOOKS / "workshop").glob("*.ipynb"))
+    run("workshop", "class/today")
+    edited, lost = (Path("class/today", name) for name in names[:2])
+    edited.write_text("my answers")
+    lost.unlink()
+    assert "copied 1 file " in run("workshop", "class/today").err
+    assert edited.read_text() == "my answers"
+    for name in names[1:]:
+        assert (
+            Path("class/today", name).read_bytes() == (NOTEBOOKS / "workshop" / name).read_bytes()
+        )

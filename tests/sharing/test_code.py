@@ -1,8 +1,10 @@
 """The code is run, and what it yields is compared with the explorer."""
 
+import gc
 import os
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -86,6 +88,16 @@ def test_many_nameless_values_are_asked_for(results):
     explorer = mfdp.explore(results.copy(), selection=["ENSG00000000003"])
     assert "# First set `data`" in explorer.to_code()
     run(explorer, data=results)
+
+
+def test_remembering_the_call_keeps_no_data_alive():
+    p = np.array(P)
+    held = weakref.ref(p)
+    explorer = mfdp.explore(p)
+    del p
+    gc.collect()
+    assert held() is None
+    assert "mfdp.analyze(p)" in explorer.to_code()
 
 
 def test_analysis_is_used_as_it_is(results):

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from IPython.core.error import UsageError
@@ -76,6 +79,21 @@ def test_every_option_of_explore(magic, shell):
     assert (explorer.thresholds, explorer.selection) == ([0.01, 0.15], ["ENSG00000000003"])
     assert "shape=root" in explorer.to_code()
     assert magic("table --record state.json").tuned
+
+
+def test_example_in_the_manual_runs(shell, results):
+    results.to_csv("results.csv", index=False)
+    shell.user_ns["results"] = results
+    manual = Path(__file__).parents[2] / "docs" / "reproducibility.md"
+    (cell,) = re.findall("```ipython\n(.*?)```", manual.read_text(encoding="utf-8"), re.DOTALL)
+    shell.run_cell(cell).raise_error()
+    assert shell.user_ns["explorer"].thresholds == [0.001, 0.01]
+
+
+def test_column_that_python_could_not_write_as_an_attribute_is_refused(shell, results):
+    shell.user_ns["table"] = results.rename(columns={"pvalue": "p-value"})
+    with pytest.raises(mfdp.InputError, match="neither"):
+        shell.run_line_magic("mfdp", "table.p-value")
 
 
 def test_help(shell):
