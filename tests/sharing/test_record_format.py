@@ -161,3 +161,10 @@ def test_settings_edited_by_hand_count_as_retuning(results):
     RECORD.write_text(json.dumps(record))
     explorer = mfdp.explore(results, record=RECORD)
     assert (explorer.analysis.c, explorer.tuned) == (0.01, True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_record_saved_by_a_windows_editor(results, encoding):
+    text = (FORMAT_1 / "platelets.json").read_text()
+    RECORD.write_text(text, encoding=encoding, newline="\r\n")
+    assert mfdp.explore(results, record=RECORD).rejected.size == 175
