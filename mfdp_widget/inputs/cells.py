@@ -81,6 +81,8 @@ def counted(count: int, one: str, many: str) -> str:
 
 def read_number(text: str) -> float | None:
     """Return the float nearest to the text, NaN if it spells missing, and None if it is neither."""
+    if text in ("", "NA"):
+        return math.nan
     if "_" not in text:  # Python would read 1_000.
         try:
             return float(text)
@@ -113,11 +115,10 @@ def read_numbers(texts: Iterable[str]) -> tuple[Floats, Inexact]:
         position = read.index(None)
         raise NotANumberError(position, cells[position])
     numbers = np.array(read, dtype=np.float64)
-    bounds = [
-        number
-        for cell, number in zip(cells, numbers.tolist(), strict=True)
-        if ("<" in cell or not cell.isascii()) and _is_bound(cell)
-    ]
+    joined, bounds = "".join(cells), []
+    if "<" in joined or not joined.isascii():
+        marked = (at for at, cell in enumerate(cells) if "<" in cell or not cell.isascii())
+        bounds = [float(numbers[at]) for at in marked if _is_bound(cells[at])]
     zeros = np.flatnonzero(numbers == 0).tolist()
     underflows = sum(bool(_NOT_ZERO.match(cells[position])) for position in zeros)
     return numbers, Inexact(len(bounds), max(bounds, default=0.0), underflows)

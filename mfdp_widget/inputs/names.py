@@ -7,6 +7,7 @@ A name is cut into lower-case words. Some words say what the column is; the rest
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 Logarithm = Literal["-log10", "log10", "unclear"]
@@ -109,7 +110,12 @@ class PName:
 def words(name: object) -> str:
     """Return the name as lower-case words between single spaces."""
     text = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
-    text = unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).lower()
+    return _words(text[:_LONGEST_NAME])
+
+
+@lru_cache(maxsize=1 << 17)  # Each rule asks again, and a table can have 100,000 columns.
+def _words(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).lower()
     # R's read.csv turns "-log10(p)" into "X.log10.p.".
     text = re.sub(r"(?:(?<![^\W_])[-−\u2013]|^x\.) *(?=log|lg|ln\b)", " minus ", text)
     text = " ".join(re.findall(r"[^\W_]+", text))
@@ -151,10 +157,10 @@ def is_adjusted(name: object) -> bool:
 def effect_name(name: object) -> tuple[int, tuple[str, ...]] | None:
     """Return the rank of an effect's kind, 0 being the best, and its qualifiers."""
     text = words(name)
-    if p_name(name) or _ADJUSTED.search(text) or _NOT_AN_EFFECT.search(text):
-        return None
     for rank, pattern in enumerate(_EFFECTS):
         if pattern.search(text):
+            if p_name(name) or _ADJUSTED.search(text) or _NOT_AN_EFFECT.search(text):
+                return None
             return rank, tuple(_PLAIN.sub("", pattern.sub("", text)).split())
     return None
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence, Sized, ValuesView
 from contextlib import suppress
 from decimal import Decimal
+from itertools import repeat
 from numbers import Real
 from typing import Any
 
@@ -148,20 +149,22 @@ def _cells(values: Any) -> NDArray[np.object_]:
 def _from_cells(cells: list[Any], *, text: bool) -> tuple[Floats, Inexact]:
     if (floats := _plain_numbers(cells)) is not None:
         return floats, Inexact()
+    objects = np.fromiter(cells, object, len(cells))
+    is_float, is_text = (
+        np.fromiter(map(isinstance, cells, repeat(kind)), bool, len(cells))
+        for kind in (float, str if text else ())
+    )
     floats = np.full(len(cells), np.nan)
-    texts = {}
-    for position, cell in enumerate(cells):
-        if text and isinstance(cell, str):
-            texts[position] = cell
-        elif (number := as_number(cell)) is not None:
+    floats[is_float] = objects[is_float]
+    for position in np.flatnonzero(~is_float & ~is_text).tolist():
+        if (number := as_number(cells[position])) is not None:
             floats[position] = number
-        elif not _is_missing(cell):
-            raise NotANumberError(position, cell)
-    positions = list(texts)
+        elif not _is_missing(cells[position]):
+            raise NotANumberError(position, cells[position])
     try:
-        floats[positions], inexact = read_numbers(texts.values())
+        floats[is_text], inexact = read_numbers(objects[is_text])
     except NotANumberError as error:
-        raise NotANumberError(positions[error.position], error.cell) from None
+        raise NotANumberError(int(np.flatnonzero(is_text)[error.position]), error.cell) from None
     return floats, inexact
 
 

@@ -45,6 +45,12 @@ from tests.files.clean import inserted, joined, lines, refused, text
         (text(" ") + "g  0.1 0.2\n", "in line 8, but found 3"),
         (text(" ") + "g h 1 0.1 0.2\n", "in line 8, but found 5"),
         (joined([*lines()[1:6], lines()[0], lines()[6]]), "above its header, from line 1"),
+        ("gene,t,p,padj,remark\na,0.9,0.1,0.2,x, y\nb,0.8,0.3,0.4,x, y\n", "line 2, but found 6"),
+        ("p,padj\n0.1,0.2,0.5\n0.3,0.4,0.6\n", "line 2, but found 3"),
+        ("group,p\na,0.1,0.2\na,0.3,0.4\n", "line 2, but found 3"),
+        ("gene,p\n" + "a,ns\n" * 40 + "b,0.1\n" * 60, "the text 'ns' in line 2"),
+        ("x\nfailed\nfailed\n0.1\n0.2\n0.3\n", "the text 'failed' in line 2"),
+        ("n.s.\n0.1\n0.2\n", "the text 'n.s.' in line 1"),
         ("", "empty"),
         ("\n \n", "empty"),
         ("gene,pvalue\n", "empty"),
@@ -106,6 +112,11 @@ def test_path_that_is_not_a_file(tmp_path):
 def test_too_many_columns(saved, separator):
     with refused("100,001 columns, and the limit is 100,000"):
         mfdp.read(saved(joined(separator.join([cell] * 100_001) for cell in ["p", "0.5"])))
+
+
+def test_too_many_empty_columns(saved):
+    with refused("the limit is 100,000"):
+        mfdp.read(saved("," * 200_000))
 
 
 @pytest.mark.parametrize("before", ["", text()])

@@ -227,6 +227,16 @@ def test_bare_list_that_starts_with_a_missing_value(saved, start):
     assert_array_equal(mfdp.read(saved(start + rest)).p, [np.nan, 0.5, 0.25])
 
 
+def test_first_zero_that_may_be_a_header_is_noted(saved):
+    hypotheses = mfdp.read(saved("0\n0.5\n0.25\n"))
+    assert hypotheses.p.tolist() == [0, 0.5, 0.25]
+    assert [note.code for note in hypotheses._notes] == ["doubtful_header"]
+
+
+def test_every_id_may_start_with_a_mark(saved):
+    assert mfdp.read(saved("id,p\n#1,0.5\n#2,0.25\n")).ids.tolist() == ["#1", "#2"]
+
+
 def test_whole_numbers_before_a_comma_are_not_decimals(saved):
     assert mfdp.read(saved("id,p\n1,1e-5\n2,3e-7\n3,1\n")).p.tolist() == [1e-5, 3e-7, 1]
 

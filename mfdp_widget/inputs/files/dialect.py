@@ -50,7 +50,8 @@ def list_on_one_line(lines: list[str]) -> list[str] | None:
     line = filled[0].strip().strip("[]")
     for separator in (";", "\t", ", ", SPACES, ","):
         cells = line.removesuffix(separator).split(None if separator == SPACES else separator)
-        if len(cells) > 1 and all(read_number(cell) is not None for cell in cells):
+        starts_well = len(cells) > 1 and any(map(is_number, cells[:SAMPLE_ROWS]))
+        if starts_well and all(read_number(cell) is not None for cell in cells):
             return [cell.strip() or "NA" for cell in cells]
     return None
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from itertools import islice
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.cells import SPREADSHEET_ERRORS, is_number, read_number
+from mfdp_widget.inputs.cells import SPREADSHEET_ERRORS, advice_on, is_number, read_number
 from mfdp_widget.inputs.files import limits
 from mfdp_widget.inputs.files.splitting import Row
-from mfdp_widget.inputs.names import p_name
+from mfdp_widget.inputs.names import id_rank, p_name
 from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column, columns_of_rows
 
 _ROWS_TO_JUDGE_BY = 30
@@ -44,8 +44,9 @@ class Layout:
     @cached_property
     def columns(self) -> list[Column]:
         """A sample of each column."""
-        rows = (cells for _, cells in self.body if not is_comment(cells) and cells != self.header)
-        return columns_of_rows(self.names, list(islice(rows, SAMPLE_ROWS)))
+        rows = [cells for _, cells in self.body if cells != self.header]
+        rows = [cells for cells in rows if not is_comment(cells)] or rows
+        return columns_of_rows(self.names, rows[:SAMPLE_ROWS])
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -59,14 +60,14 @@ def commonest_width(rows: Iterable[Row]) -> int:
     return widths[0][0] if widths else 0
 
 
-def find_layout(head: Iterable[Row]) -> Layout:
+def find_layout(head: Sequence[Row]) -> Layout:
     """Prefer a header that names a p-value; then any header; then do without."""
+    limits.check_columns(max((len(cells) for _, cells in head), default=0))
     rows = [row for row in head if any(row[1])]
     comments = next((at for at, (_, cells) in enumerate(rows) if not is_comment(cells)), 0)
     rows = rows[max(comments - _LAST_COMMENTS, 0) :]
     if not rows:
         raise InputError("There are no p-values: the table is empty.")
-    limits.check_columns(max(len(cells) for _, cells in rows))
     named = _header_naming_p(rows)
     if named is not None:
         return _with_header(rows, named, names_p=True)
@@ -139,14 +140,23 @@ def _aligned(header: list[str], below: list[Row]) -> list[str] | None:
     if not below or any(len(cells) == len(header) for _, cells in below[:1]):
         return header
     if width == len(header) + 1:  # R writes nothing over its row names.
-        return ["", *header]
+        return ["", *header] if _has_row_names(header, below) else header
     if width <= len(header) and not any(header[width:]):
         return header[:width]
     return header if any(len(cells) == len(header) for _, cells in below) else None
 
 
+def _has_row_names(header: list[str], below: list[Row]) -> bool:
+    """Make sure that the extra cell is the first. If not, each name would get its neighbour."""
+    first, second = columns_of_rows(range(2), [cells for _, cells in below if cells != header])
+    ids_are_fractions = id_rank(header[0]) is not None and second.is_numeric and not second.is_whole
+    first_is_p = _names_p(header[0]) and first.share_in_unit_interval == 1 and not first.is_whole
+    is_unique = len(set(first.cells)) >= len(first.cells) * 0.9
+    return is_unique and not ids_are_fractions and not first_is_p
+
+
 def _any_header(rows: list[Row], width: int, numeric: list[int]) -> int | None:
-    """Return the last row before the numbers that has words over them."""
+    """Return the fullest row before the numbers that has words over them."""
     header = None
     for at, (_, cells) in enumerate(rows):
         if cells == ["", *map(str, range(width - 1))]:  # What pandas writes for unnamed columns.
@@ -159,13 +169,21 @@ def _any_header(rows: list[Row], width: int, numeric: list[int]) -> int | None:
         if is_comment(cells) and width == 1:
             continue
         # A mistyped number in the first row must not pass for a name.
-        is_words = not all(map(_LIKE_A_NUMBER.match, words or names))
+        is_words = not all(_LIKE_A_NUMBER.match(x) or advice_on(x) for x in words or names)
         is_full = 2 * sum(map(bool, cells)) >= width and (words or len(cells) != width)
         if (is_words and is_full and _aligned(cells, _below(rows, at))) or not numeric:
-            header = at
+            after_gap = rows[at][0] > rows[at - 1][0] + 1
+            if header is None or after_gap or _is_above_header(rows[header][1], cells):
+                header = at
             if not numeric and not is_comment(cells):
                 break
     return header
+
+
+def _is_above_header(cells: list[str], later: list[str]) -> bool:
+    """Tell a title over a header from a header over a row of bad cells."""
+    is_fuller = sum(map(bool, later)) > sum(map(bool, cells)) + (not cells[0])
+    return is_fuller or _is_title(cells)
 
 
 def _is_title(cells: list[str]) -> bool:

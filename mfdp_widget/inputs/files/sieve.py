@@ -81,6 +81,13 @@ class Sieve:
                 f"header or footer: {listed}{'; ...' if len(skipped) > 3 else '.'}"
             )
             notes.append(Diagnostic("skipped_lines", "note", message))
+        header, first = self._layout.header, self._layout.body[0]
+        if header is None and first[1] == list(map(str, range(self._layout.width))):
+            message = (
+                f"The first {unit}, {_quoted(first[1])}, was taken as data. pandas writes such a "
+                f"{unit} over columns that have no names: if that is what it is, delete it."
+            )
+            notes.append(Diagnostic("doubtful_header", "note", message))
         if self._short:
             message = (
                 f"{counted(len(self._short), 'line ends', 'lines end')} before the last columns of "

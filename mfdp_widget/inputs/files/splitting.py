@@ -49,6 +49,9 @@ class Splitter:
         at = 0
         while at < len(lines):
             line, height = lines[at], 1
+            if not line and at and not lines[at - 1]:  # One empty row does for a run of them.
+                at += 1
+                continue
             cells = self.cells(line)
             if line.count('"') % 2 and self._opens_a_cell(line):
                 cells, height = self._joined(lines, at, more) or (cells, 1)
