@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from mfdp_widget.inputs.files import content
@@ -15,8 +17,10 @@ def saved(tmp_path):
     return save
 
 
-@pytest.fixture(params=["one block", "many blocks"])
-def _any_blocks(request, monkeypatch):
-    """Run a test again with blocks of a line or two, so that seams fall everywhere."""
+@pytest.fixture(params=["one block", "many blocks", "no pyarrow"])
+def _any_way(request, monkeypatch):
+    """Run a test again with seams after every line or two, and with pandas as the parser."""
+    if request.param == "no pyarrow":
+        monkeypatch.setitem(sys.modules, "pyarrow.csv", None)
     if request.param == "many blocks":
         monkeypatch.setattr(content, "CHUNK", 48)

@@ -7,19 +7,25 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mfdp_widget as mfdp
-from mfdp_widget.inputs.files import content
-from mfdp_widget.inputs.files.regular import RegularReader
-from mfdp_widget.inputs.files.widths import regular_line_ends
+from mfdp_widget.inputs.files import content, regular
+from mfdp_widget.inputs.files.widths import count_regular_lines
 from tests.files.clean import joined, text
+
+
+def use_only(parser, patch):
+    for other in {"with_arrow", "with_pandas"} - {parser}:
+        patch.setattr(regular, other, lambda *_: None)
 
 
 def codes(hypotheses):
     return [note.code for note in hypotheses._notes]
 
 
+@pytest.mark.parametrize("parser", ["with_arrow", "with_pandas"])
 @pytest.mark.parametrize("mark", [".", ","])
 @pytest.mark.parametrize("form", ["{!r}", "{:.6g}", "{:.25e}", "{:.40f}"])
-def test_every_digit_counts(saved, form, mark):
+def test_every_digit_counts(saved, monkeypatch, form, mark, parser):
+    use_only(parser, monkeypatch)
     rng = np.random.default_rng(0)
     p = rng.random(3000) * 10.0 ** -rng.integers(0, [[3], [320]], (2, 3000)).astype(float)
     cells = [form.format(value) for value in p.ravel().tolist()]
@@ -27,7 +33,7 @@ def test_every_digit_counts(saved, form, mark):
     assert mfdp.read(path).p.tolist() == list(map(float, cells))
 
 
-@pytest.mark.usefixtures("_any_blocks")
+@pytest.mark.usefixtures("_any_way")
 @pytest.mark.parametrize("other", ["0.5", "5D-1"])
 def test_underflow_is_zero_with_a_note(saved, other):
     hypotheses = mfdp.read(saved(f"id,p\na,1e-400\nb,0\nc,0.0e-5\nd,3.2E-1200\ne,{other}\n"))
@@ -36,7 +42,7 @@ def test_underflow_is_zero_with_a_note(saved, other):
     assert (note.code, note.message[:12]) == ("underflow", "2 p-values a")
 
 
-@pytest.mark.usefixtures("_any_blocks")
+@pytest.mark.usefixtures("_any_way")
 def test_bounds_are_counted(saved):
     hypotheses = mfdp.read(saved("term,Pr(>|t|)\na,<2e-16\nb,0.5\nc,< 2.2e-16\nd,<.0001\n"))
     assert hypotheses.p.tolist() == [2e-16, 0.5, 2.2e-16, 1e-4]
@@ -69,8 +75,7 @@ def test_one_column_can_be_both_ids_and_p(saved):
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_regular_lines_take_the_fast_way(separator, cell, end):
     block = text(separator, cell.format).replace("\n", end).encode()
-    ends = regular_line_ends(block, separator, 4)
-    assert ends.tolist() == [at for at, byte in enumerate(block) if byte == ord("\n")]
+    assert count_regular_lines(block, separator, 4) == 7
 
 
 ODD_CELLS = ["", " ", "NA", "0.5", "1e-400", "<0.1", "True", "x", " x", "#", "#x", '"', '""', '"x']
@@ -108,13 +113,16 @@ def outcome(path):
     return repr(hypotheses.p.tolist()), hypotheses.ids.tolist(), hypotheses._notes
 
 
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(odd_rows, max_size=6), st.sampled_from(",\t "), st.sampled_from([60, 10**6]))
-def test_fast_way_agrees_with_reading_line_by_line(saved, rows, separator, chunk):
+def test_fast_ways_agree_with_reading_line_by_line(saved, rows, separator, chunk):
     start = [["id", "p", "last"], *[["g", "0.5", "z"]] * 8]
     path = saved(joined(map(separator.join, start + rows)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(content, "CHUNK", chunk)
-        fast = outcome(path)
-        patch.setattr(RegularReader, "read", lambda *_: None)
-        assert fast == outcome(path)
+        outcomes = []
+        for parser in ("with_arrow", "with_pandas", None):
+            with pytest.MonkeyPatch.context() as inner:
+                use_only(parser, inner)
+                outcomes.append(outcome(path))
+    assert outcomes[0] == outcomes[1] == outcomes[2]

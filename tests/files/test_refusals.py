@@ -11,7 +11,7 @@ import mfdp_widget as mfdp
 from tests.files.clean import inserted, joined, lines, refused, text
 
 
-@pytest.mark.usefixtures("_any_blocks")
+@pytest.mark.usefixtures("_any_way")
 @pytest.mark.parametrize(
     ("data", "found"),
     [

@@ -20,7 +20,7 @@ from tests.files.clean import (
     text,
 )
 
-pytestmark = pytest.mark.usefixtures("_any_blocks")
+pytestmark = pytest.mark.usefixtures("_any_way")
 
 
 def quoted(cell):

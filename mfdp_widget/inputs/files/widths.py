@@ -6,54 +6,65 @@ from numpy.typing import NDArray
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.inputs.files.splitting import SPACES
 
-Positions = NDArray[np.intp]
 _Bits = NDArray[np.uint64]  # A mask with 64 bytes to the word, the first in the lowest bit.
 
 _NEWLINE, _RETURN, _QUOTE, _SPACE = b'\n\r" '
 _ONE, _TOP = np.uint64(1), np.uint64(63)
 
 
-def regular_line_ends(block: bytes, separator: str, width: int) -> Positions | None:
-    """Return where each line ends, if each has `width` cells and quotes only around whole ones."""
+def count_regular_lines(block: bytes, separator: str, width: int) -> int | None:
+    """Count the lines, if each has `width` cells and quotes only around whole ones."""
     data = np.frombuffer(block, dtype=np.uint8)
-    is_end = data == _NEWLINE
-    if not is_end[-1]:
+    if data[-1] != _NEWLINE:
         return None
+    is_border = _gaps(data, separator)
     if separator == SPACES:
-        is_gap = data <= _SPACE
-        is_border = np.concatenate(([False], is_gap[1:] > is_gap[:-1]))  # One ends each cell.
-    else:
-        is_gap = is_border = data == ord(separator)
-
+        is_border = np.concatenate(([False], is_border[1:] > is_border[:-1]))  # One ends each cell.
     if b'"' in block:
-        ends, gaps = _bits(is_end), _bits(is_gap)
-        edges = ends | gaps | (_bits(data == _RETURN) if b"\r" in block else ends)
-        quoted = _quoted(_bits(data == _QUOTE), edges)
-        if quoted is None or (quoted & ends).any():
+        if (quoted := _quoted(block, separator)) is None:
             return None
-        borders = gaps if is_border is is_gap else _bits(is_border)
-        if (borders & quoted).any():
-            is_border = _mask(borders & ~quoted, data.size)
+        is_border = _mask(_bits(is_border) & ~quoted, data.size)
 
-    stops = np.flatnonzero(is_end)
+    stops = np.flatnonzero(data == _NEWLINE)
     starts = np.concatenate(([0], stops[:-1] + 1))
     counter = np.uint8 if (stops - starts).max() < 255 else np.intp
     counts = np.add.reduceat(is_border.view(np.uint8), starts, dtype=counter)
-    return stops if (counts == (width if separator == SPACES else width - 1)).all() else None
+    return stops.size if (counts == (width if separator == SPACES else width - 1)).all() else None
 
 
-def _quoted(quotes: _Bits, edges: _Bits) -> _Bits | None:
-    """Mark from each opening quote up to its closing one; None if a quote is within a cell."""
+def has_regular_quotes(block: bytes, separator: str) -> bool:
+    """Tell whether quotes stand only around whole cells, each within one line."""
+    return _quoted(block, separator) is not None
+
+
+def has_single_spaces(block: bytes) -> bool:
+    """Tell whether every gap is one space between cells, or one line end."""
+    is_gap = _gaps(np.frombuffer(block, dtype=np.uint8), SPACES)
+    return b"\t" not in block and not is_gap[0] and not (is_gap[1:] & is_gap[:-1]).any()
+
+
+def _gaps(data: NDArray[np.uint8], separator: str) -> Mask:
+    is_gap: Mask = data <= _SPACE if separator == SPACES else data == ord(separator)
+    return is_gap
+
+
+def _quoted(block: bytes, separator: str) -> _Bits | None:
+    """Mark from each opening quote up to its closing one; None if any is out of place."""
+    data = np.frombuffer(block, dtype=np.uint8)
+    quotes, ends = _bits(data == _QUOTE), _bits(data == _NEWLINE)
+    if b"\r" in block:
+        ends |= _bits(data == _RETURN)
+
     # A byte is inside if the number of quotes up to it is odd: first within words, then across.
     inside = quotes.copy()
     for shift in (1, 2, 4, 8, 16, 32):
         inside ^= inside << np.uint64(shift)
     inside[1:] ^= -np.bitwise_xor.accumulate(inside[:-1] >> _TOP)
 
-    allowed = edges | quotes  # Two quotes in a row stand for one.
+    allowed = _bits(_gaps(data, separator)) | ends | quotes  # Two quotes in a row stand for one.
     opens_within = quotes & inside & ~_after(allowed, first=1)
     closes_within = _after(quotes & ~inside, first=0) & ~allowed
-    return None if (opens_within | closes_within).any() else inside
+    return None if (opens_within | closes_within | (inside & ends)).any() else inside
 
 
 def _after(bits: _Bits, *, first: int) -> _Bits:
