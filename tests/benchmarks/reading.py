@@ -22,7 +22,8 @@ STYLES = {
     "tabs": (".tsv", {"separator": "\t"}, "\t"),
     "gzip": (".tsv.gz", {"separator": "\t"}, "\t"),
     "quoted": (".csv", {"quote_style": "non_numeric"}, ","),
-    "spaces": (".txt", {"separator": " "}, r"\s+"),
+    "spaces": (".txt", {"separator": " "}, " "),
+    "aligned": (".assoc", {"separator": " ", "quote_style": "never"}, r"\s+"),
 }
 
 # Each reading has a process of its own, whose peak memory is then that of the reading.
@@ -64,6 +65,8 @@ def write(folder, style, size):
     with plain.open("wb") as file:
         for start in range(0, size, CHUNK):
             table = variants(start, CHUNK, rng)
+            if style == "aligned":
+                table = table.select(pl.all().cast(pl.String).fill_null("NA").str.pad_start(7))
             table.write_csv(file, include_header=not start, null_value="NA", **options)
     if style != "gzip":
         return plain.replace(path)

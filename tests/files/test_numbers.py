@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -114,6 +114,7 @@ def outcome(path):
 
 
 @settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@example(rows=[("\r", "0.75", "")], separator=",", chunk=60)
 @given(st.lists(odd_rows, max_size=6), st.sampled_from(",\t "), st.sampled_from([60, 10**6]))
 def test_fast_ways_agree_with_reading_line_by_line(saved, rows, separator, chunk):
     start = [["id", "p", "last"], *[["g", "0.5", "z"]] * 8]

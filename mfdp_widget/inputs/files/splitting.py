@@ -39,7 +39,7 @@ class Splitter:
                 for doubled, escaped, plain in self._cell.findall(self._lead + line)
             ]
         if self._separator == SPACES:
-            return list(filter(None, line.replace("\t", " ").split(" ")))
+            return list(map(str.strip, filter(None, line.replace("\t", " ").split(" "))))
         return list(map(str.strip, line.split(self._separator)))
 
     def rows(

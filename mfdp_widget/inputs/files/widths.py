@@ -17,6 +17,8 @@ def count_regular_lines(block: bytes, separator: str, width: int) -> int | None:
     data = np.frombuffer(block, dtype=np.uint8)
     if data[-1] != _NEWLINE:
         return None
+    if b"\r" in block and ((data[:-1] == _RETURN) & (data[1:] != _NEWLINE)).any():
+        return None  # After a lone return, pandas can lose an empty first cell.
     is_border = _gaps(data, separator)
     if separator == SPACES:
         is_border = np.concatenate(([False], is_border[1:] > is_border[:-1]))  # One ends each cell.
