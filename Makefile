@@ -10,7 +10,7 @@ export PATH := $(BIN):$(PATH)
 # Run notebooks on this environment's kernel, even if the user has one of the same name.
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: lab test check bench billion reproduce screenshot
+.PHONY: lab test check bench billion reproduce notebooks screenshot
 
 lab: $(VENV)/.lab
 	"$(BIN)/python" -m jupyterlab --ServerApp.root_dir=. notebooks/quickstart.ipynb \
@@ -28,7 +28,7 @@ check: $(VENV)/.dev
 	"$(BIN)/lint-imports"
 
 bench: $(VENV)/.dev
-	for name in $(or $(ARGS),speed latency drag sets reading); do \
+	for name in $(or $(ARGS),speed latency drag tabs sets reading); do \
 		"$(BIN)/python" -m tests.benchmarks.$$name || exit; \
 	done
 
@@ -38,8 +38,12 @@ billion: $(VENV)/.dev
 reproduce: $(VENV)/.dev
 	"$(BIN)/python" -m mfdp_widget.simulate.paper
 
+notebooks: $(VENV)/.dev
+	"$(BIN)/python" -m tests.execute_notebooks $(ARGS)
+
 screenshot: $(VENV)/.dev
 	"$(BIN)/python" -m tests.browser.screenshot
+	"$(BIN)/python" -m tests.browser.classroom_screenshot
 
 $(VENV)/.lab $(VENV)/.dev: $(VENV)/.%: $(INSTALLED_FROM) | $(VENV)/.created
 	"$(BIN)/python" -m pip install --editable ".[$*]"
