@@ -133,9 +133,11 @@ def _named_like_ids(columns: Sequence[Column]) -> Column | None:
 def _could_be_ids(column: Column, rank: int) -> bool:
     if not column.cells or not column.is_numeric:
         return bool(column.cells)
+    if names.words(column.name) in ("id", "gene", "name", "feature"):
+        return True
     # Numbers under "genes" or "peptides" are counts, unless they tell the rows apart.
     whole = bool((column.numbers == np.floor(column.numbers)).all())
-    return whole and (rank == 0 or column.share_distinct > 0.9)
+    return whole and (rank == 0 or len(set(column.cells)) > 0.9 * len(column.cells))
 
 
 def _lists(column: Column) -> int:

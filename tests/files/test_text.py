@@ -168,6 +168,12 @@ def test_ids_stay_as_typed(saved, name):
     assert hypotheses.ids.tolist() == ["1", name, "03"]
 
 
+@pytest.mark.parametrize("name", ["gene", "symbol"])
+def test_ids_that_mostly_look_like_numbers_or_missing(saved, name):
+    ids = mfdp.read(saved(f"{name},p\n007,0.1\n1-Mar,0.2\nNA,0.3\n")).ids
+    assert ids.tolist() == ["007", "1-Mar", "NA"]
+
+
 def test_last_row_named_total_stays_if_it_has_a_p_value(saved):
     assert mfdp.read(saved("scale,p\nverbal,0.5\nTotal,0.25\n")).p.tolist() == [0.5, 0.25]
 
