@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.cells import counted
-from mfdp_widget.inputs.numbers import parse_p_values, show_position
+from mfdp_widget.inputs.numbers import show_position
 
 ROUNDING = 5e-7  # Four steps of single precision: up to this much above 1 is taken as 1.
 _LOG_SHARE = 0.02  # Of -log10 values, a tenth or more exceed 1. A stray typo is far rarer.
@@ -122,10 +121,3 @@ def in_unit_interval(
     faults = Faults.of(p)
     faults.raise_if_any(p.shape, locate)
     return np.where(p > 1, 1.0, p), faults.notes
-
-
-def as_p_values(values: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
-    """Parse and check. The result may share memory with `values`."""
-    parsed, parsing_notes = parse_p_values(values)
-    p, range_notes = in_unit_interval(parsed)
-    return p, parsing_notes + range_notes

@@ -139,6 +139,12 @@ def test_ids_that_became_dates_are_noted(saved):
     assert [note.code for note in hypotheses._notes] == ["ids_as_dates"]
 
 
+def test_damaged_sheet(saved):
+    before, name, after = xlsx({"A": CELLS}).partition(b"xl/worksheets/sheet1.xml")
+    with refused("damaged"):
+        mfdp.read(saved(before + name + b"\xff" * 4 + after[4:]))
+
+
 def test_stray_cell_in_the_far_corner(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "p", 1

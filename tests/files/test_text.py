@@ -198,6 +198,10 @@ def test_header_that_names_no_p_value(saved):
     assert_clean(saved(inserted(0, "A title").replace("pvalue,padj", "test,other")), p="test")
 
 
+def test_title_that_speaks_of_p_values_is_not_the_header(saved):
+    assert mfdp.read(saved("Raw p-values\ngene,test\na,0.5\n"), p="test").p.tolist() == [0.5]
+
+
 def test_contrasts_over_repeated_names(saved):
     rows = [f"{i},9,0.9,{effect},{p}" for i, effect, p in zip(IDS, EFFECT, P, strict=True)]
     path = saved(joined(["gene,A vs B,,A vs C,", ",logFC,p,logFC,p", *rows]))

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import os
 import re
@@ -38,6 +39,10 @@ _UNREADABLE = [
     (rb"%PDF-", "a PDF. Save the table as CSV"),
     (rb"(?i)\s*<(!doctype|html|\?xml)", "a web page or XML, not a table. Save the table as CSV"),
 ]
+_DAMAGE = (
+    *(EOFError, OSError, UnicodeDecodeError, NotImplementedError),
+    *(json.JSONDecodeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error),
+)
 _BGZIP_END = bytes.fromhex("1b0003000000000000000000")
 _DEEPEST_PACKING = 2
 
@@ -74,7 +79,7 @@ class Content:
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
-        with _damage_explained(), ExitStack() as stack:
+        with damage_explained(), ExitStack() as stack:
             stream = packed = stack.enter_context(self.open_packed())
             for unpacker in self.unpackers:
                 stream = stack.enter_context(unpacker(stream))
@@ -82,10 +87,11 @@ class Content:
 
 
 @contextmanager
-def _damage_explained() -> Iterator[None]:
+def damage_explained() -> Iterator[None]:
+    """Turn what the standard library raises on a broken container into an `InputError`."""
     try:
         yield
-    except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(f"The file is cut short, damaged or unreadable: {error}.") from error
 
 
@@ -168,7 +174,7 @@ def _kind(start: bytes) -> Literal["text", "workbook", "parquet"]:
 
 
 def _zip_members(content: Content) -> list[str]:
-    with _damage_explained(), content.seekable() as file, zipfile.ZipFile(file) as archive:
+    with damage_explained(), content.seekable() as file, zipfile.ZipFile(file) as archive:
         members = archive.infolist()
     limits.check_unpacked(sum(member.file_size for member in members), content.packed_size)
     return [

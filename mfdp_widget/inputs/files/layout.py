@@ -110,12 +110,18 @@ def _p_names_over_numbers(rows: list[Row], at: int) -> list[int]:
     names = _aligned(rows[at][1], below)
     if names is None or (not below and at + 1 < len(rows) and is_comment(rows[at][1])):
         return []
+    if below and not any(rows[at][1][1:]) and len(names) > 1 and _is_all_words(below[0][1]):
+        return []  # A title that speaks of p-values, over the header.
     columns = columns_of_rows(names, [cells for _, cells in below])
     return [
         column.position
         for column, name in zip(columns, names, strict=True)
         if _names_p(name) and (column.numbers.size or not column.cells)
     ]
+
+
+def _is_all_words(cells: list[str]) -> bool:
+    return all(read_number(cell) is None for cell in cells)
 
 
 def _below(rows: list[Row], at: int) -> list[Row]:

@@ -9,7 +9,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs import frames
 from mfdp_widget.inputs.columns import Choice
 from mfdp_widget.inputs.files import limits
-from mfdp_widget.inputs.files.content import Content
+from mfdp_widget.inputs.files.content import Content, damage_explained
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.sample import SAMPLE_ROWS, Column
 from mfdp_widget.inputs.tables import from_columns
@@ -75,9 +75,9 @@ class Parquet:
                 'Reading Parquet needs pyarrow: pip install "mfdp-widget[parquet]".'
             ) from error
         try:
-            with self._content.seekable() as file:
+            with damage_explained(), self._content.seekable() as file:
                 yield parquet.ParquetFile(file)
-        except (pyarrow.ArrowException, OSError) as error:
+        except pyarrow.ArrowException as error:
             raise InputError(f"The Parquet file is cut short or damaged: {error}") from error
 
 

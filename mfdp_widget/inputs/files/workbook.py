@@ -13,7 +13,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.cells import counted
 from mfdp_widget.inputs.columns import Choice, column_named
 from mfdp_widget.inputs.files import limits
-from mfdp_widget.inputs.files.content import Content, pick
+from mfdp_widget.inputs.files.content import Content, damage_explained, pick
 from mfdp_widget.inputs.files.table import Grid
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.p_column import p_candidates
@@ -60,7 +60,7 @@ def cell_text(cell: object) -> str:
 def open_sheet(content: Content, sheet: Any, p: Any, scale: Scale | None) -> Sheet:
     """Open the sheet that is asked for, or else the only one that has raw p-values."""
     try:
-        with content.seekable() as file:
+        with damage_explained(), content.seekable() as file:
             _check_extents(file)
             book = CalamineWorkbook.from_filelike(file)
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -69,7 +69,7 @@ def open_sheet(content: Content, sheet: Any, p: Any, scale: Scale | None) -> She
             names = [name for name in names if merits[name] == max(merits.values())]
         name = names[0] if sheet is None and len(names) == 1 else pick(names, sheet, "sheets")
         return Sheet(book.get_sheet_by_name(name))
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except CalamineError as error:
         raise InputError(f"The workbook is damaged, or has a password: {error}.") from error
 
 
