@@ -19,6 +19,7 @@ from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.export import notebooks
 from mfdp_widget.export.files import as_path, write_atomically
 from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.record import Record, last_call
 from mfdp_widget.export.whole_table import WithAdjusted
 from mfdp_widget.inputs.options import check_gamma
 from mfdp_widget.version import __version__
@@ -137,16 +138,23 @@ def _report(given: argparse.Namespace) -> None:
     from mfdp_widget.inputs.files.whole import read_whole
     from mfdp_widget.widget.explorer import open_explorer
 
-    options = flags.options_in(given, flags.FITTING, flags.CHOOSING)
-    _check_streams(given, *(options[name] for name in ("record", "sets") if name in options))
-    if "record" in options:
-        as_path(options["record"]).stat()  # A mistyped name must not pass for a fresh start.
+    fitting, choices = (flags.options_in(given, each) for each in (flags.FITTING, flags.CHOOSING))
+    _check_streams(given, *(choices[name] for name in ("record", "sets") if name in choices))
+    # The record is only read, and a flag that is left out does not count as retuning.
+    if (path := choices.pop("record", None)) is not None:
+        fitting = last_call(path) | fitting
     reading = flags.options_in(given, flags.READING)
     if given.file == "-":
         data, name = read_whole(sys.stdin.buffer, **reading).hypotheses, "standard input"
     else:
-        data, name, options = given.file, Path(given.file).name, options | reading
-    explorer = open_explorer(data, options, {}, selection_is_text=True)
+        data, name, fitting = given.file, Path(given.file).name, fitting | reading
+    analysis = analyze(data, **fitting)
+    if path is not None:
+        record = Record(path, analysis)
+        if overridden := [f"--{flag}" for flag in record.choices if flag in choices]:
+            _say(f"note: the record overrides {', '.join(overridden)}")
+        analysis, choices = record.analysis, choices | record.choices
+    explorer = open_explorer(analysis, choices, {}, selection_is_text=path is None)
     title = getattr(given, "title", f"False discovery report: {name}")
     _write(given.output, [explorer._report(title=title)])
 

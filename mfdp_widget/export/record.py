@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
@@ -55,17 +57,10 @@ class Record:
             "last_called_with": called,
             "data": data,
         }
-        try:
+        with _reading(self.name):
             self._content = self._read()
             if self._content is not None:
                 self._resume(record_format.loads(self._content, repr(self.name)), data, called)
-        except OSError as error:
-            raise InputError(f"The record {self.name!r} cannot be read: {_why(error)}.") from None
-        except DamagedRecordError as damage:
-            raise InputError(
-                f"The record {self.name!r} is damaged, or is no record: {damage}. The file was "
-                "left as it is. Restore it, delete it, or give another path."
-            ) from None
         self._called = called
         self._settings = (self.analysis, _describe(self.analysis))
 
@@ -155,6 +150,33 @@ class Record:
             encoded = record_format.encode_selection(findings.analysis, selected, findings.chosen)
             self._selection = (selected, encoded)
         return encoded
+
+
+def last_call(path: PathLike) -> Json:
+    """Return the options of `analyze` with which an existing record was last opened."""
+    name = os.fspath(path)
+    with _reading(name):
+        record = record_format.loads(as_path(path, "record").read_bytes(), repr(name))
+    called = record["last_called_with"]
+    if any(isinstance(called[setting], dict) for setting in ("shape", "weight")):
+        raise InputError(
+            f"The record {name!r} was made with a function for its shape or weight, which it "
+            "cannot hold. Open it in Python, with explore(), and call to_html()."
+        )
+    return {setting: called[setting] for setting in record_format.SETTINGS}
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"The record {name!r} cannot be read: {_why(error)}.") from None
+    except DamagedRecordError as damage:
+        raise InputError(
+            f"The record {name!r} is damaged, or is no record: {damage}. The file was "
+            "left as it is. Restore it, delete it, or give another path."
+        ) from None
 
 
 def _describe(analysis: Analysis) -> Json:

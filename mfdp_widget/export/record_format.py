@@ -131,7 +131,7 @@ def _is_selection(value: Any) -> bool:
     return isinstance(value, list) and all(type(each) in (str, int) for each in value)
 
 
-_SETTINGS: dict[str, Callable[[Any], bool]] = {
+SETTINGS: dict[str, Callable[[Any], bool]] = {
     "c": lambda c: c is None or _is_number(c),
     "t_range": lambda ends: _are_shares(ends) and len(ends) == 2 and ends[0] < ends[1],
     "improved": lambda improved: isinstance(improved, bool),
@@ -146,9 +146,9 @@ _FIELDS: Json = {
     "thresholds": _are_shares,
     "selection": _is_selection,
     "tuned": lambda tuned: isinstance(tuned, bool),
-    "settings": _SETTINGS,
-    "began_with": _SETTINGS,
-    "last_called_with": _SETTINGS,
+    "settings": SETTINGS,
+    "began_with": SETTINGS,
+    "last_called_with": SETTINGS,
 }
 
 

@@ -177,6 +177,32 @@ def test_report_from_a_pipe_and_a_record(run, results, monkeypatch):
     assert state_in(out)["_answer"]["rejection"]["size"] == 10
 
 
+@pytest.mark.parametrize(
+    ("flags", "c", "tuned"), [("", 0.01, False), ("--c 0.01", 0.01, False), ("--c 0.5", 0.5, True)]
+)
+def test_report_takes_the_records_settings_and_leaves_it_alone(run, results, flags, c, tuned):
+    settings = {"c": 0.01, "t_range": (0, 0.05), "weight": "x"}
+    mfdp.explore(results, record="state.json", selection=results.gene[:3], **settings)
+    before = Path("state.json").read_bytes()
+    state = state_in(run(*f"report results.csv -o - --record state.json {flags}".split()).out)
+    assert state["_scene"]["settings"] == {"c": c, "tuned": tuned, "others": ["weight='x'"]}
+    assert (state["_scene"]["tRange"], state["_answer"]["selection"]["size"]) == ([0, 0.05], 3)
+    assert Path("state.json").read_bytes() == before
+
+
+def test_report_of_a_retuned_record_says_so_and_names_the_flags_it_overrides(run, results):
+    mfdp.explore(results, record="state.json").retune(c=0.02)
+    out, err = run("report", "results.csv", "-o", "-", "--record", "state.json", "--gamma", "0.3")
+    assert state_in(out)["_scene"]["settings"] == {"c": 0.02, "tuned": True, "others": []}
+    assert err == "mfdp: note: the record overrides --gamma\n"
+
+
+def test_report_refuses_a_record_that_needs_a_function(run, results):
+    mfdp.explore(results, record="state.json", shape=np.sqrt)
+    err = run("report", "results.csv", "-o", "-", "--record", "state.json", status=1).err
+    assert "a function for its shape" in err
+
+
 def test_lab_writes_a_notebook_that_runs(run, launches):
     os.rename("results.csv", "it's.csv")
     run("lab", "it's.csv", "--gamma", "0.1", "--thresholds", "0.01", "--no-browser", "--port", "0")
