@@ -17,7 +17,7 @@ from mfdp_widget import flags
 from mfdp_widget.analysis.functions import analyze
 from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.export import notebooks
-from mfdp_widget.export.files import as_path, write_atomically
+from mfdp_widget.export.files import as_file, as_path, write_atomically
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.record import Record, last_call
 from mfdp_widget.export.whole_table import WithAdjusted
@@ -190,7 +190,7 @@ def _workshop(given: argparse.Namespace) -> None:
 
 def _check_streams(given: argparse.Namespace, *other_inputs: str) -> None:
     """Refuse to wait on a keyboard, or to write over an input by any of its names."""
-    if given.file == "-" and sys.stdin.isatty():
+    if given.file == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise flags.UsageError("Name a FILE, or pipe a table in.")
     for source in (given.file, *other_inputs):
         with suppress(OSError):  # What does not exist is not overwritten.
@@ -203,7 +203,7 @@ def _check_streams(given: argparse.Namespace, *other_inputs: str) -> None:
 
 def _write(output: str, chunks: Iterable[bytes]) -> None:
     if output != "-":
-        write_atomically(as_path(output, "--output"), chunks)
+        write_atomically(as_file(output, "--output"), chunks)
         return
     sys.stdout.buffer.writelines(chunks)
     sys.stdout.buffer.flush()

@@ -18,7 +18,15 @@ def as_path(path: object, name: str = "path") -> Path:
     text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
     if not isinstance(text, str) or not text or "\0" in text:
         raise InputError(f"{name} must be the path of a file, not {show(path)}.")
-    return Path(text).expanduser().absolute()
+    return Path(os.path.expanduser(text)).absolute()  # Path's own raises for "~draft.csv".
+
+
+def as_file(path: object, name: str = "path") -> Path:
+    """Like `as_path`, but refuse "results/", which would turn into a file named "results"."""
+    absolute = as_path(path, name)
+    if isinstance(path, str) and path.endswith(("/", os.sep)):
+        raise InputError(f"{name} must be the path of a file, and {show(path)} is a folder's.")
+    return absolute
 
 
 def encode(text: str) -> bytes:

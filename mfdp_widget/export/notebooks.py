@@ -37,7 +37,7 @@ def for_table(file: str, checked_options: Callable[[], Mapping[str, Any]]) -> tu
 
     `checked_options` is called only for a new one, and raises if that would not run.
     """
-    table = Path(file).expanduser()
+    table = Path(os.path.expanduser(file))
     stem = table.name.partition(".")[0] or "analysis"
     for number in itertools.count(1):
         path = Path(f"{stem}{f'-{number}' * (number > 1)}.ipynb")

@@ -14,7 +14,7 @@ import numpy as np
 from mfdp_widget.engine.weights import Curve
 from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
-from mfdp_widget.export.files import PathLike, as_path, write_atomically
+from mfdp_widget.export.files import PathLike, as_file, write_atomically
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.fingerprint import difference, fingerprint, rounded_bytes
 from mfdp_widget.export.record_format import DamagedRecordError, Json
@@ -40,7 +40,7 @@ class Record:
     """
 
     def __init__(self, path: PathLike, analysis: Analysis) -> None:
-        self._path = as_path(path, "record")
+        self._path = as_file(path, "record")
         self._key = os.path.realpath(self._path)
         self.name = os.fspath(path)
         self.analysis = analysis
@@ -156,7 +156,7 @@ def last_call(path: PathLike) -> Json:
     """Return the options of `analyze` with which an existing record was last opened."""
     name = os.fspath(path)
     with _reading(name):
-        record = record_format.loads(as_path(path, "record").read_bytes(), repr(name))
+        record = record_format.loads(as_file(path, "record").read_bytes(), repr(name))
     called = record["last_called_with"]
     if any(isinstance(called[setting], dict) for setting in ("shape", "weight")):
         raise InputError(

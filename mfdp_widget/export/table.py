@@ -4,11 +4,13 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.errors import InputError
 from mfdp_widget.export.files import encode
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.ids import id_text
@@ -20,9 +22,19 @@ _ROWS_AT_ONCE = 10_000
 FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 # A spreadsheet may split at any of these, whatever the file's own separator is.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
+_NOT_TEXT = re.compile(r"\.(xls[xmb]?|ods|parquet|feather|b?gz|bz2|xz|zst|zip)")
 
 
-def findings_as_csv(findings: Findings) -> Iterator[bytes]:
+def separator_for(path: Path) -> str | None:
+    """Return the separator that a file's name asks for. Refuse a name that asks for no text."""
+    suffix = path.suffix.lower()
+    if _NOT_TEXT.fullmatch(suffix):
+        raise InputError(f"The output is plain text, not {suffix}. Name it .csv or .tsv.")
+    return _SEPARATORS.get(suffix)
+
+
+def findings_as_csv(findings: Findings, separator: str = ",") -> Iterator[bytes]:
     """Return a row for each hypothesis, in input order."""
     rows = findings.analysis._hypotheses
     columns: Columns = {"id": map(_id_cell, rows.ids)}
@@ -34,7 +46,7 @@ def findings_as_csv(findings: Findings) -> Iterator[bytes]:
         columns["selected"] = _truths(findings.selected._held)
     columns |= warning_columns(findings)
     # The constant columns never end.
-    return delimited(itertools.chain([columns], zip(*columns.values(), strict=False)), ",")
+    return delimited(itertools.chain([columns], zip(*columns.values(), strict=False)), separator)
 
 
 def decision_columns(findings: Findings, decimal: str = ".") -> Columns:

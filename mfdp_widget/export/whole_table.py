@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mfdp_widget.errors import InputError
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.table import (
     FORMULA,
@@ -17,6 +16,7 @@ from mfdp_widget.export.table import (
     delimited,
     numbers,
     quoted,
+    separator_for,
     warning_columns,
 )
 
@@ -28,7 +28,6 @@ _SIGN_OR_NUMBER = re.compile(
     r"\s*[+-]((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?%?|inf(inity)?|nan)?\s*", re.IGNORECASE
 )
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.IGNORECASE)
-_NOT_TEXT = (".xlsx", ".xls", ".parquet", ".gz", ".bgz", ".zip")
 
 
 class WithAdjusted:
@@ -44,7 +43,7 @@ class WithAdjusted:
         self, table: WholeTable, findings: Findings, output: Path, *, decide: bool
     ) -> None:
         self._table = table
-        self._separator = _separator(table, output.suffix.lower())
+        self._separator = _separator(table, output)
         self.defused = 0
 
         mark = table.decimal
@@ -78,14 +77,13 @@ class WithAdjusted:
         return quoted(text)
 
 
-def _separator(table: WholeTable, suffix: str) -> str:
-    if suffix in _NOT_TEXT:
-        raise InputError(f"The output is plain text, not {suffix}. Name it .csv or .tsv.")
-    if suffix in (".tsv", ".tab"):
+def _separator(table: WholeTable, output: Path) -> str:
+    asked = separator_for(output)
+    if asked == "\t":
         return "\t"
     if table.separator == ";" or (table.separator is None and table.decimal == ","):
         return ";"
-    if suffix == ".csv" or table.separator in (",", None):
+    if asked == "," or table.separator in (",", None):
         return ";" if table.decimal == "," and table.separator != "," else ","
     return "\t"
 

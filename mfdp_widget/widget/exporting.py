@@ -11,12 +11,12 @@ from anywidget import AnyWidget
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.code import code_text
-from mfdp_widget.export.files import PathLike, as_path, encode, write_atomically
+from mfdp_widget.export.files import PathLike, as_file, encode, write_atomically
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.methods import methods_text
 from mfdp_widget.export.origin import Origin
 from mfdp_widget.export.report import report_page
-from mfdp_widget.export.table import findings_as_csv
+from mfdp_widget.export.table import findings_as_csv, separator_for
 from mfdp_widget.inputs.numbers import as_number, show
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.markers import clamp_message
@@ -61,9 +61,11 @@ class Exporting(ExplorerModel):
     def to_csv(self, path: PathLike) -> None:
         """Write each hypothesis with its adjusted value, and whether it is rejected or selected.
 
-        An id that a spreadsheet would take for a formula gets an apostrophe in front.
+        An id that a spreadsheet would take for a formula gets an apostrophe in front. A path that
+        ends in ``.tsv`` gets tabs.
         """
-        write_atomically(as_path(path), findings_as_csv(findings_of(self)))
+        target = as_file(path)
+        write_atomically(target, findings_as_csv(findings_of(self), separator_for(target) or ","))
 
     def to_figure(
         self, path: PathLike, *, xscale: Literal["log", "linear"] = "log", dpi: float = 300
@@ -79,7 +81,7 @@ class Exporting(ExplorerModel):
         dpi : float
             The resolution of a PNG. The figure is 183 mm wide.
         """
-        target = as_path(path)
+        target = as_file(path)
         kind = target.suffix.lower().removeprefix(".")
         if kind not in _FIGURE_KINDS:
             raise InputError(
@@ -92,7 +94,7 @@ class Exporting(ExplorerModel):
 
     def to_html(self, path: PathLike, *, title: str = _REPORT_TITLE) -> None:
         """Write a page that needs no kernel and no network, in which the markers still drag."""
-        write_atomically(as_path(path), [self._report(title=str(title))])
+        write_atomically(as_file(path), [self._report(title=str(title))])
 
     def _report(self, findings: Findings | None = None, title: str = _REPORT_TITLE) -> bytes:
         findings = findings or findings_of(self)

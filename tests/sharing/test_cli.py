@@ -139,6 +139,10 @@ def test_input_on_standard_input_is_not_overwritten(run, monkeypatch):
         ("adjust results.csv --p nope", 1, "nope"),
         ("adjust results.csv --gamma 5", 1, "gamma"),
         ("adjust results.csv -o out.xlsx", 1, ".xlsx"),
+        ("adjust results.csv -o out.csv.bz2", 1, ".bz2"),
+        ("adjust results.csv -o out/", 1, "folder"),
+        ("adjust ~$results.xlsx", 1, "~$results.xlsx"),
+        ("lab ~$results.xlsx", 1, "~$results.xlsx"),
         ("adjust results.csv -o nowhere/out.csv", 1, "nowhere/out.csv"),
         ("report results.csv -o r.html --record typo.json", 1, "typo.json"),
         ("report results.csv -o r.html --selection nope", 1, "nope"),
@@ -156,6 +160,11 @@ def test_error_is_one_line(run, launches, words, status, says):
     assert line.startswith("mfdp: error: ")
     assert says in line
     assert (out, os.listdir(), launches) == ("", ["results.csv"], [])
+
+
+def test_closed_standard_input_is_an_error_of_one_line(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert run("adjust", status=2).err == "mfdp: error: Name a FILE, or pipe a table in.\n"
 
 
 def test_choices_are_offered_as_flags(run, results):

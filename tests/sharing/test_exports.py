@@ -216,3 +216,16 @@ def test_closed_explorer_says_that_it_cannot_export(platelets):
     explorer.close()
     with pytest.raises(RuntimeError, match="closed"):
         explorer.to_html("report.html")
+
+
+@pytest.mark.parametrize("name", ["table.xlsx", "table.csv.gz", "table.ODS", "tables/"])
+def test_table_is_not_written_under_a_name_that_promises_something_else(name):
+    with pytest.raises(mfdp.InputError, match=r"plain text|folder"):
+        mfdp.explore(P).to_csv(name)
+    assert os.listdir() == []
+
+
+@pytest.mark.parametrize(("name", "separator"), [("table.tsv", "\t"), ("~table.txt", ",")])
+def test_table_has_the_separator_that_its_name_asks_for(name, separator):
+    mfdp.explore(P).to_csv(name)
+    assert pd.read_csv(f"./{name}", sep=separator).p.tolist() == P
