@@ -77,6 +77,8 @@ class _Script:
     def text(self) -> str:
         """Return the whole script, headed by what it takes from its surroundings."""
         notes = list(self._to_set)
+        if not self._has_ids:
+            notes.append("# The ids could not be written here, so positions stand for them.")
         if needed := sorted(self._needed - {"mfdp"}):
             notes.append(f"# Taken from your notebook: {', '.join(needed)}")
         return "\n".join([*self._imports, "", *notes, *self.lines, ""])
@@ -106,8 +108,13 @@ class _Script:
         if rows.p.size > _MOST_ROWS_WRITTEN_OUT or self._analysis._partial:
             m = self._analysis.m
             self._to_set.append(f"# First set `data` to the data of the explorer: {m:,} p-values.")
-            self._has_ids = self._origin.fitted is None
-            return ["data", *self._reading()]
+            if self._origin.fitted is None:
+                return ["data", *self._reading()]
+            # The call of `analyze` is unknown, but a table remembers which columns were taken.
+            columns = rows.columns._asdict() if rows.columns else {}
+            taken = {name: column for name, column in columns.items() if is_constant(column)}
+            self._has_ids = "ids" in taken or rows._ids is None
+            return ["data", *(f"{name}={literal(column)}" for name, column in taken.items())]
         self.lines.append(_assign("p_values", [None if math.isnan(p) else p for p in rows.p]))
         if rows._ids is None:
             return ["p_values"]

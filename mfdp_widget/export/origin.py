@@ -17,7 +17,11 @@ from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.settings import Settings
 
 # Calls that give the same data each time. Any other might draw random numbers.
-_REPEATABLE = {"example", "read", "analyze", "Hypotheses", "array", "asarray", "dropna", "to_numpy"}
+_REPEATABLE = {
+    *("example", "read", "analyze", "Hypotheses", "Path", "DataFrame", "Series", "from_array"),
+    *("array", "asarray", "astype", "list", "to_list", "to_numpy", "tolist"),
+    *("dropna", "head", "isin", "notna", "query", "reset_index", "set_index", "sort_values"),
+}
 
 
 @dataclass(frozen=True)

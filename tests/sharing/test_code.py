@@ -116,3 +116,21 @@ def test_caveat_is_printed(doubtful, results, capsys):
     explorer, words = doubtful
     run(explorer, results=results)
     assert words in capsys.readouterr().out
+
+
+def test_retuned_analysis_of_a_table_is_fitted_on_the_same_columns(results):
+    table = results.assign(other=results.pvalue**0.5, name=results.gene.str.lower())
+    explorer = mfdp.explore(mfdp.analyze(table, p="other", ids="name"), selection=table.name[:2])
+    explorer.retune(c=0.001)
+    assert run(explorer, data=table)["selected"].ids.tolist() == table.name[:2].tolist()
+
+
+def test_everyday_expressions_are_repeated(results):
+    explorer = mfdp.explore(results.query("pvalue > 0").pvalue, ids=list(results.gene))
+    rejected = run(explorer, results=results)["rejected"]
+    assert set(rejected.ids) == set(results.nsmallest(65, "pvalue").gene)
+
+
+def test_code_says_when_it_lacks_the_ids(results):
+    explorer = mfdp.explore(results.pvalue, ids=[gene.lower() for gene in results.gene])
+    assert "positions stand for them" in explorer.to_code()
