@@ -89,3 +89,20 @@ def test_pasting_nothing_known_keeps_the_selection(page):
     page.explorer.selection = ["a"]
     reply = page.ask("paste", text="x y", mode="replace")
     assert (reply["found"], reply["unknown"], page.explorer.selection) == (0, ["x y"], ["a"])
+
+
+@pytest.mark.parametrize(
+    ("ids", "texts"),
+    [
+        (pd.date_range("2020-01-01", periods=2), ["2020-01-01", "2020-01-02"]),
+        (pd.MultiIndex.from_product([["a"], [1, 2]]), ["(a, 1)", "(a, 2)"]),
+        (np.array([b"x", b"y"]), ["x", "y"]),
+        (np.array([7, 8], np.float32), ["7", "8"]),
+    ],
+)
+def test_ids_read_as_in_the_exported_table_and_can_be_pasted_from_it(ids, texts, tmp_path):
+    page = Page([0.01, 0.95], "hypotheses", ids=ids)
+    page.explorer.to_csv(tmp_path / "table.csv")
+    assert page.table() == pd.read_csv(tmp_path / "table.csv", dtype=str).id.tolist() == texts
+    page.ask("paste", text=texts[1], mode="replace")
+    assert page.explorer.selected.mask.tolist() == [False, True]

@@ -37,9 +37,10 @@ export class DotTooltip {
     }
     const rows: [string, string][] = [["p-value", formatRounded(dot.p)]];
     if (volcano.hasEffect) rows.push([volcano.effectName, formatRounded(dot.effect)]);
-    box.replaceChildren(html("strong", {}, dot.id), ...tooltipRows(rows));
+    const id = dot.id || "(no id)";
+    box.replaceChildren(html("strong", {}, id), ...tooltipRows(rows));
     this.figure.plot.append(ring, box);
-    if (speak) setText(this.spoken, [dot.id, ...rows.flat()].join(", "));
+    if (speak) setText(this.spoken, [id, ...rows.flat()].join(", "));
 
     const { width, height } = this.figure.frame;
     const [x, y] = [dot.x * width, (1 - dot.y) * height];

@@ -132,7 +132,7 @@ function rowView(context: TabContext, hasEffect: boolean): RowView<Row> {
       const numbers = [...(hasEffect ? [row.effect] : []), row.p, row.adjusted];
       const texts = [...numbers.map(asText), rejected ? "yes" : "no"];
       for (const [i, cell] of cells.entries()) setText(cell, texts[i] ?? "");
-      setText(name, row.id);
+      setText(name, row.id || "(no id)");
       element.classList.toggle("mfdp-is-rejected", rejected);
     },
   };

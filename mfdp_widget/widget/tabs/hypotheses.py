@@ -10,13 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts
-from mfdp_widget.inputs.id_index import IdIndex, as_texts
+from mfdp_widget.inputs.id_index import IdIndex
 from mfdp_widget.widget import fields
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.chosen import MODES
 from mfdp_widget.widget.tabs.paging import Query, order_by
 from mfdp_widget.widget.tabs.pasted import find_pasted
-from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, partial_note, selected_mask
+from mfdp_widget.widget.tabs.tab import (
+    Tab,
+    Traits,
+    as_labels,
+    as_texts,
+    partial_note,
+    selected_mask,
+)
 
 if TYPE_CHECKING:
     from mfdp_widget.widget.model import ExplorerModel

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.curves import log_count_ticks
 from mfdp_widget.analysis.wording import FILTERED_CAVEAT, Wording
-from mfdp_widget.inputs.id_index import as_texts
+from mfdp_widget.export.ids import id_texts
 from mfdp_widget.widget.channel import Json
 
 if TYPE_CHECKING:
@@ -69,9 +69,14 @@ def input_caveat(analysis: Analysis) -> str:
     return FILTERED_CAVEAT if FILTERED_CAVEAT in Wording(analysis).caveat else ""
 
 
+def as_texts(ids: NDArray[Any]) -> NDArray[np.object_]:
+    """Return ids as the exports write them, so that they can be pasted back from there."""
+    return np.fromiter(id_texts(ids), object, ids.size)
+
+
 def as_labels(ids: NDArray[Any]) -> list[str]:
     """Return ids or names as text for the page, of bounded length."""
-    return [_shorten(text) for text in as_texts(ids)]
+    return [_shorten(text) for text in id_texts(ids)]
 
 
 def selected_mask(explorer: ExplorerModel) -> NDArray[np.bool_]:
