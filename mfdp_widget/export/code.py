@@ -78,7 +78,7 @@ class _Script:
         """Return the whole script, headed by what it takes from its surroundings."""
         notes = list(self._to_set)
         if not self._has_ids:
-            notes.append("# The ids could not be written here, so positions stand for them.")
+            notes.append("# The ids could not be written here, so positions may stand for them.")
         if needed := sorted(self._needed - {"mfdp"}):
             notes.append(f"# Taken from your notebook: {', '.join(needed)}")
         return "\n".join([*self._imports, "", *notes, *self.lines, ""])

@@ -133,4 +133,4 @@ def test_everyday_expressions_are_repeated(results):
 
 def test_code_says_when_it_lacks_the_ids(results):
     explorer = mfdp.explore(results.pvalue, ids=[gene.lower() for gene in results.gene])
-    assert "positions stand for them" in explorer.to_code()
+    assert "positions may stand for them" in explorer.to_code()
