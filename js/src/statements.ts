@@ -8,6 +8,7 @@ import type { Snapshot } from "./store";
 const HEADINGS = ["set", "size", "false, at most", "true, at least", "FDP, at most"];
 
 const PROMISE = "These statements hold together, with 50% confidence.";
+const VOID_PROMISE = "These statements would hold together with 50% confidence, but beware.";
 const GLOSS = "The FDP, or false discovery proportion, is the share of a set that is false.";
 
 const NOTHING = { size: 0, falsePositives: 0, trueDiscoveries: 0, fdp: 0 };
@@ -61,7 +62,7 @@ export class Statements {
 
 /** What stands under every table of bounds. */
 export function promise({ rejection }: Answer): string {
-  return [PROMISE, rejection.caveat].filter(Boolean).join(" ");
+  return rejection.caveat ? `${VOID_PROMISE} ${rejection.caveat}` : PROMISE;
 }
 
 function cells(name: string, bounds: Bounds): string[] {

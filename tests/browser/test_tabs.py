@@ -141,6 +141,7 @@ def test_unlocking_and_retuning(notebook, view):
     expect(largest).to_be_disabled()
     press(panel, "Unlock c and T")
     expect(view.sentence).to_contain_text("the 50% confidence no longer holds")
+    expect(view.root).not_to_contain_text("These statements hold together")
     expect(panel.get_by_role("textbox", name="Offset c")).to_be_focused()
 
     largest.fill("2")

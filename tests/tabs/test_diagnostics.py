@@ -76,3 +76,11 @@ def test_other_envelopes(options):
     assert page["_sets"]["rows"][0]["falsePositives"] == expected
     assert page["_answer"]["selection"]["falsePositives"] == expected
     assert page["_scene"]["settings"]["others"][0].startswith(next(iter(options)))
+
+
+def test_weighted_envelope_below_the_mirrored_count_is_explained():
+    # Three p-values are near 1, and only one is small enough to be counted as false.
+    page = Page([0.01, 0.5, 0.97, 0.98, 0.99], "diagnostics", weight="x")
+    construction = page["_diagnostics"]["construction"]
+    assert (construction["plain"][-1], construction["pointwise"][-1]) == (1, 3)
+    assert "fewer than the mirrored count" in construction["explanation"]

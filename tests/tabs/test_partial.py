@@ -25,6 +25,12 @@ def test_volcano_and_table_show_the_rows_in_memory_and_say_so(page):
     assert note in page["_volcano"]["notes"][0]
 
 
+def test_volcano_does_not_pass_off_a_place_in_memory_as_the_row():
+    p = np.array([0.5, 0.95, 0.01])
+    assert Page(p, "volcano")["_volcano"]["xName"] == "row"
+    assert "in memory" in Page(da.from_array(p), "volcano")["_volcano"]["xName"]
+
+
 def test_the_others_say_what_they_need(page):
     for shown in (page["_sets"], page["_compare"], page["_diagnostics"]["histogram"]):
         assert "all the p-values in memory" in shown["unavailable"]

@@ -17,7 +17,8 @@ export interface Volcano extends Packed {
   x: { domain: Span; span: Span; edge: number; beyond: Span };
   y: { decades: number; power: number; span: Span; edge: number; beyond: number };
   hasEffect: boolean;
-  effectName: string;
+  /** What the horizontal axis shows: the effect, or else the row. */
+  xName: string;
   notes: string[];
 }
 
@@ -51,7 +52,7 @@ export function unpack({ points, ids }: Packed): Dot[] {
   });
 }
 
-export function effectAxis({ x, hasEffect, effectName }: Volcano, width: number): Axis {
+export function effectAxis({ x, hasEffect, xName }: Volcano, width: number): Axis {
   const scale = scaleLinear(x.domain, [x.span[0] * width, x.span[1] * width]).clamp(true);
   const values = scale.ticks(Math.max(2, width / 90));
   const text = format(hasEffect ? ",.6~g" : ",d");
@@ -60,7 +61,7 @@ export function effectAxis({ x, hasEffect, effectName }: Volcano, width: number)
     ticks: values
       .filter((value) => hasEffect || Number.isInteger(value))
       .map((value) => ({ value, text: text(value) })),
-    label: hasEffect ? effectName : "row",
+    label: xName,
   };
 }
 

@@ -36,7 +36,7 @@ export class DotTooltip {
       return;
     }
     const rows: [string, string][] = [["p-value", formatRounded(dot.p)]];
-    if (volcano.hasEffect) rows.push([volcano.effectName, formatRounded(dot.effect)]);
+    if (volcano.hasEffect) rows.push([volcano.xName, formatRounded(dot.effect)]);
     const id = dot.id || "(no id)";
     box.replaceChildren(html("strong", {}, id), ...tooltipRows(rows));
     this.figure.plot.append(ring, box);

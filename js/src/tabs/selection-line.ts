@@ -12,7 +12,7 @@ export function selectionLine(context: TabContext, invitation: string): HTMLElem
 
   const update = () => {
     const { selection, rejection } = store.snapshot.answer;
-    setText(words, selection?.sentence ?? (live ? invitation : ""));
+    setText(words, selection?.sentence ?? (live ? invitation : "Nothing is selected."));
     setText(doubt, selection && rejection.caveat ? ` ${rejection.caveat}` : "");
     line.classList.toggle("mfdp-inviting", !selection);
     setEnabled(clear, live && Boolean(selection));

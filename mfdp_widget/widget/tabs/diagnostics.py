@@ -88,10 +88,14 @@ def _explain(analysis: Analysis) -> str:
         )
     values = "the one p-value" if touch.mirrored == 1 else f"the {touch.mirrored:,} p-values"
     where = f"within {show_number(float(f'{touch.t:.3g}'))} of 1" if touch.t else "equal to 1"
-    covered = "their weights" if analysis._settings.weight is not None else "that count"
+    weighted = analysis._settings.weight is not None
+    covered = "their weights" if weighted else "that count"
     return (
         "Null p-values are about as common near 1 as near 0, so the count within t of 1 bounds "
         "the false positives up to t, with 50% confidence, for one t fixed beforehand. The "
         f"envelope is the lowest of its family that covers {covered} at every t. "
         f"Here it is held up by {values} {where}."
+    ) + weighted * (
+        " It is drawn as the most p-values up to t whose weights fit under it, which can be fewer "
+        "than the mirrored count."
     )

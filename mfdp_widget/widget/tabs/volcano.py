@@ -43,7 +43,7 @@ class VolcanoTab(Tab):
             **self._points,
             **cloud.axes,
             "hasEffect": cloud.effect is not None,
-            "effectName": self._effect_name(),
+            "xName": self._x_name(),
             "notes": list(filter(None, self._notes())),
         }
         return {"_volcano": volcano, **self.after_selection()}
@@ -86,8 +86,11 @@ class VolcanoTab(Tab):
         low, high = self._cloud.axes["x"]["domain"]
         return float(f"{max(-low, high) / 4:.1g}")
 
-    def _effect_name(self) -> str:
-        columns = self._explorer.analysis._hypotheses.columns
+    def _x_name(self) -> str:
+        analysis = self._explorer.analysis
+        if self._cloud.effect is None:
+            return "row, among those in memory" if analysis._partial else "row"
+        columns = analysis._hypotheses.columns
         return columns.effect[:80] if columns and isinstance(columns.effect, str) else "effect"
 
     def _notes(self) -> list[str]:
