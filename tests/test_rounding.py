@@ -53,3 +53,9 @@ def test_single_precision_is_read_as_typed():
     p = np.array([0.01] * 6 + [0.99] * 2, dtype=np.float32)
     assert mfdp.adjust(p)[0] == 2 / 6
     assert mfdp.analyze(p).at(np.float32(0.01)).size == 6
+
+
+def test_a_kappa_that_overflows_does_not_pass_for_an_empty_upper_tail():
+    # The weight of 0.95, 0.45², pays for one 0.06, which weighs 0.44².
+    analysis = mfdp.analyze([0.06] * 5 + [0.95], c=1.7e308, weight="x^2")
+    assert analysis.bound(0.1) >= 1

@@ -161,11 +161,11 @@ def _least_float_ratio(
     ratios = np.full(t.size, np.inf)
     with np.errstate(over="ignore"):
         np.divide(family.profile(t, c), to_cover, out=ratios, where=to_cover > 0)
-    best = int(ratios.argmin())
-    if ratios[best] == np.inf:
+    if not to_cover[-1]:
         return []
-    # A subnormal κ has lost its digits; 0 gives the larger bound.
-    kappa = ratios[best] if ratios[best] > _SMALLEST_SAFE_KAPPA else 0
+    best = int(ratios.argmin())
+    # A κ that has overflowed, or lost its digits near 0, is in doubt; 0 gives the larger bound.
+    kappa = ratios[best] if _SMALLEST_SAFE_KAPPA < ratios[best] < np.inf else 0
     return [(Fraction(kappa), Touch(float(t[best]), int(mirrored[best])))]
 
 
