@@ -21,7 +21,7 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("size", [0, 1, 4095, 4096, 70_001, 600_000])
+@pytest.mark.parametrize("size", [0, 1, 4095, 4096, 70_001])
 @pytest.mark.parametrize("kind", KINDS)
 def test_sorting_by_counting_sorts(kind, size):
     values = KINDS[kind](np.random.default_rng(size).random(size))

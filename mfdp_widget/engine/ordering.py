@@ -7,8 +7,6 @@ from mfdp_widget.engine.arrays import Counts, Floats
 
 # Below this size the set-up costs more than it saves.
 _RADIX_FROM = 4096
-# Above this size, jumping about in the array misses the cache.
-_CACHED = 1 << 18
 _KEY_BITS = 32
 # Values this far below the largest, in the bits of a float, share one key: 64 powers of two.
 _WIDEST_SPAN = 64 << 52
@@ -22,31 +20,13 @@ def sorted_with_order(values: Floats) -> tuple[Floats, Counts]:
     if (values[1:] >= values[:-1]).all():
         return values, np.arange(values.size)
 
-    low, high = _radix_digits(values)
-    if values.size > _CACHED and (groups := _groups(high)) is not None:
-        order, edges = groups
-        values = values.take(order)
-        for group in map(slice, edges[:-1], edges[1:]):
-            values[group], within = sorted_with_order(values[group])
-            order[group] = order[group].take(within)
-        return values, order
-
-    order = np.lexsort((low, high))
+    order = np.lexsort(_radix_digits(values))
     values = values.take(order)
     if (values[1:] >= values[:-1]).all():
         return values, order
     # Only values that share a key are still out of place, so the merge sort has little to do.
     finish = values.argsort(kind="stable")
     return values.take(finish), order.take(finish)
-
-
-def _groups(digit: NDArray[np.uint16]) -> tuple[Counts, Counts] | None:
-    """Order by the leading byte, and cut that into groups that fit the cache, if it cuts at all."""
-    leading = (digit >> 8).astype(np.uint8)
-    ends = np.bincount(leading).cumsum()
-    marks = np.append(np.arange(1, digit.size, _CACHED // 4), digit.size)
-    edges = np.union1d([0], ends[ends.searchsorted(marks)])
-    return (leading.argsort(kind="stable"), edges) if edges.size > 2 else None
 
 
 def _radix_digits(values: Floats) -> tuple[NDArray[np.uint16], ...]:
