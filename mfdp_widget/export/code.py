@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.ids import plain_ids
 from mfdp_widget.export.origin import Origin, free_names, is_constant, literal
+from mfdp_widget.inputs.id_text import plain_ids
 
 if TYPE_CHECKING:
     from mfdp_widget.analysis.analysis import Analysis

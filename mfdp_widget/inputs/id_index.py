@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts
+from mfdp_widget.inputs.id_text import id_texts
 
 
 class IdIndex:
@@ -41,11 +42,5 @@ class IdIndex:
 
 
 def as_texts(ids: NDArray[Any]) -> NDArray[np.object_]:
-    """Return ids as a user would type them."""
-    texts = map(str, ids.tolist()) if ids.dtype.kind in "iu" else map(_as_text, ids)
-    return np.fromiter(texts, object, ids.size)
-
-
-def _as_text(value: object) -> str:
-    # A column of integers turns into floats when one of them is missing.
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    """Return ids as the page and the exports write them, so that they can be pasted back."""
+    return np.fromiter(id_texts(ids), object, ids.size)

@@ -174,7 +174,7 @@ def test_parquet_in_single_precision(saved):
 def test_parquet_without_pyarrow_names_the_extra(saved, monkeypatch):
     path = saved(FRAME.to_parquet())
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with refused("mfdp-widget[parquet]"):
+    with refused("[parquet] extra"):
         mfdp.read(path)
 
 

@@ -72,7 +72,7 @@ class Parquet:
             pyarrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
         except ImportError as error:
             raise InputError(
-                'Reading Parquet needs pyarrow: pip install "mfdp-widget[parquet]".'
+                "Reading Parquet needs pyarrow. Install it, or this package's [parquet] extra."
             ) from error
         try:
             with damage_explained(), self._content.seekable() as file:

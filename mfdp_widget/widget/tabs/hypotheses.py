@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts
-from mfdp_widget.inputs.id_index import IdIndex
+from mfdp_widget.inputs.id_index import IdIndex, as_texts
 from mfdp_widget.widget import fields
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.chosen import MODES
@@ -20,7 +20,6 @@ from mfdp_widget.widget.tabs.tab import (
     Tab,
     Traits,
     as_labels,
-    as_texts,
     partial_note,
     selected_mask,
 )

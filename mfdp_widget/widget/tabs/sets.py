@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mfdp_widget.analysis.sets import MatchedSets
+from mfdp_widget.inputs.id_index import as_texts
 from mfdp_widget.inputs.numbers import show
 from mfdp_widget.widget import fields
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.tabs.paging import Query, order_by
-from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, as_texts, needs_everything
+from mfdp_widget.widget.tabs.tab import Tab, Traits, as_labels, needs_everything
 
 if TYPE_CHECKING:
     from mfdp_widget.widget.model import ExplorerModel

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.curves import log_count_ticks
 from mfdp_widget.analysis.wording import FILTERED_CAVEAT, Wording
-from mfdp_widget.export.ids import id_texts
+from mfdp_widget.inputs.id_text import id_texts
 from mfdp_widget.widget.channel import Json
 
 if TYPE_CHECKING:
@@ -67,11 +67,6 @@ def count_axis(largest: int, smallest: int = 0) -> Json:
 def input_caveat(analysis: Analysis) -> str:
     """Return the part of the caveat that holds for any method on these p-values."""
     return FILTERED_CAVEAT if FILTERED_CAVEAT in Wording(analysis).caveat else ""
-
-
-def as_texts(ids: NDArray[Any]) -> NDArray[np.object_]:
-    """Return ids as the exports write them, so that they can be pasted back from there."""
-    return np.fromiter(id_texts(ids), object, ids.size)
 
 
 def as_labels(ids: NDArray[Any]) -> list[str]:
