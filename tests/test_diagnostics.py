@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 from scipy.stats import false_discovery_control as bh
 
 import mfdp_widget as mfdp
@@ -37,6 +37,8 @@ BROKEN = {
     "significant rows": ("filtered", lambda p: p[p < 0.05]),
     "lower half": ("filtered", lambda p: p[p < 0.5]),
     "no top tenth": ("filtered", lambda p: p[p < 0.9]),
+    "no top twentieth": ("filtered", lambda p: p[p < 0.95]),
+    "a hole with a stray": ("filtered", lambda p: np.append(p[p < 0.96], 0.99)),
     "top twelve": ("filtered", lambda p: np.sort(p)[:12]),
     "a few strays": ("filtered", lambda p: np.append(p[p < 0.05], [0.3, 0.6, 0.93, 0.97])),
     "rest blanked": ("filtered", lambda p: np.where(p < 0.05, p, np.nan)),
@@ -99,6 +101,73 @@ def test_messages_give_the_numbers_that_were_seen():
 
 def test_a_large_c_absorbs_the_ones_so_there_is_no_warning():
     assert found(np.append(draw(1), np.ones(20)), "warning", c=0.01) == {}
+
+
+@pytest.mark.parametrize("family", [{"weight": "x"}, {"shape": lambda t: t}])
+def test_a_large_c_absorbs_the_ones_in_other_families_too(family):
+    assert found(np.append(draw(1), np.ones(20)), "warning", c=0.01, **family) == {}
+
+
+@pytest.mark.parametrize("family", [{}, {"weight": "x"}])
+def test_with_no_offset_a_single_one_is_a_spike(family):
+    p = np.append(draw(1), 1)
+    assert not quietly(p, c=0, **family).reject(0.5).size
+    spike = found(p, "warning", c=0, **family)["spike_at_one"]
+    assert "1 of the 4,001 p-values is exactly 1" in spike
+    assert "vertical, since c is 0" in spike
+
+
+def test_a_mild_cut_by_effect_size_is_noticed():
+    rng = np.random.default_rng(1)
+    z, standard_error = rng.normal(size=20_000), rng.lognormal(sigma=0.7, size=20_000)
+    kept = z[np.abs(z * standard_error) > 0.1]
+    assert list(found(2 * ndtr(-np.abs(kept)), "warning")) == ["filtered"]
+
+
+def test_a_gap_at_the_top_is_harmless_if_the_top_tenth_is_full():
+    p = draw(1)
+    assert found(np.where(p > 0.97, p - 0.05, p), "warning") == {}
+
+
+def test_one_sided_tests_that_thin_out_smoothly_have_no_hole():
+    z = 0.8 * ndtri(np.arange(0.5, 4000) / 4000) + 0.15
+    assert np.mean(ndtr(-z) >= 0.975) < 0.2 * 0.025
+    assert found(ndtr(-z), "warning") == {}
+
+
+def test_no_value_is_above_the_one_that_the_message_names():
+    p = np.append(np.linspace(0, 0.04, 99), 0.04212)
+    assert "is above 0.0422." in found(p, "warning")["filtered"]
+
+
+def test_a_count_of_one_is_singular():
+    p = draw(1)
+    filtered = found([*p[p < 0.05][:100], 0.99], "warning")["filtered"]
+    assert "Only 1 of the 101 p-values lies within 0.5 of 1" in filtered
+    spike = found([*p, *(1 - np.arange(30) * 1e-7)], "warning")["spike_at_one"]
+    assert "would put almost none; 1 is exactly 1." in spike
+
+
+@pytest.mark.parametrize("second_largest", [0.75, 8 / 9, 0.99])
+def test_one_value_beside_many_ones_is_no_grid(second_largest):
+    assert list(found([0.01, second_largest, *np.ones(998)], "warning")) == ["spike_at_one"]
+
+
+def test_a_grid_without_ones_does_not_blame_them():
+    coarse = found(np.floor(draw(1) * 100) / 100, "warning")["coarse"]
+    assert "none of the 4,000 is 1" in coarse
+    assert "steepens" not in coarse
+
+
+@pytest.mark.parametrize(
+    "p",
+    [bh(draw(1, 1000, 0)).round(3), (np.ceil(draw(1, 40_000) * 1001) / 1001).round(4)],
+    ids=["adjusted, then rounded", "1,000 permutations rounded to look like 999"],
+)
+def test_permutations_are_not_suggested_where_they_would_be_wrong(p):
+    messages = [each.message for each in quietly(p).diagnostics]
+    assert messages
+    assert not any("permutations=" in message for message in messages)
 
 
 def test_filtered_input_marks_every_statement_but_is_not_repaired():

@@ -45,8 +45,8 @@ def _zeros(analysis: Analysis) -> Diagnostic | None:
         "zeros",
         "note",
         f"{zeros:,} of the {analysis.m:,} p-values {'is' if zeros == 1 else 'are'} exactly 0, and "
-        "will be the first to be rejected. That is right if they were too small to store. If 0 "
-        "stands for a test that was not run, mark those rows as missing.",
+        "will be the first to be rejected. That is right where a p-value was too small to store. "
+        "If 0 stands for a test that was not run, mark those rows as missing.",
     )
 
 

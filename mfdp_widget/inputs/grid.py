@@ -7,6 +7,7 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.cells import counted
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.numbers import show_position
 
@@ -61,7 +62,7 @@ def snapped_note(count: int, permutations: int) -> Diagnostic:
     return Diagnostic(
         "snapped_to_grid",
         "note",
-        f"{count:,} of the p-values differ in their last digits from a multiple of "
-        f"1/{permutations + 1}, as after saving to a file. Each was taken as that multiple, so "
-        "there is nothing to do.",
+        f"{counted(count, 'p-value differs', 'p-values differ')} in the last digits from a "
+        f"multiple of 1/{permutations + 1}, as after saving to a file. The exact multiple was "
+        "taken, so there is nothing to do.",
     )
