@@ -1,6 +1,7 @@
 """A Dask collection gives what the same values give in memory, for any chunking."""
 
 import os
+import tracemalloc
 
 import dask
 import dask.array as da
@@ -166,6 +167,18 @@ def test_selections_reach_rows_that_are_not_in_memory(table):
     assert_same_selection(by_position, mfdp.analyze(p).select(range(5, 6000, 7)))
 
 
+def test_ids_may_come_from_a_generator(table):
+    chunked = mfdp.analyze(dd.from_pandas(table, npartitions=3))
+    assert sorted(chunked.select(f"g{i}" for i in (100, 200)).ids) == ["g100", "g200"]
+
+
+def test_the_table_keeps_ids_that_are_not_text(table):
+    frame = dd.from_pandas(table[:60].assign(batch=1), npartitions=3)
+    indexed = frame.map_partitions(lambda part: part.set_index(["batch", "gene"])["pvalue"])
+    ids = mfdp.analyze(indexed).to_frame().compute()["id"]
+    assert ids.tolist() == [(1, gene) for gene in table["gene"][:60]]
+
+
 def message_of(function, *arguments, **options):
     with pytest.raises(mfdp.InputError) as caught:
         function(*arguments, **options)
@@ -178,6 +191,18 @@ def test_a_bad_selection_is_refused_as_in_memory(table, columns, wanted):
     chunked = mfdp.analyze(dd.from_pandas(table[columns], npartitions=6))
     in_memory = message_of(mfdp.analyze(table[columns]).select, wanted)
     assert in_memory.startswith(message_of(chunked.select, wanted).removesuffix("."))
+
+
+def test_a_mask_with_masked_values_is_refused():
+    analysis = mfdp.analyze(da.from_array(np.array([0.01, 0.5, 0.9])))
+    assert "missing" in message_of(analysis.select, np.ma.array([True] * 3, mask=[0, 1, 0]))
+
+
+@pytest.mark.parametrize("use", [mfdp.adjust, mfdp.analyze])
+def test_a_dask_object_that_is_no_array_or_frame_is_refused(use):
+    smallest = dd.from_pandas(pd.Series([0.01, 0.5]), npartitions=1).min()
+    assert "Found a Dask Scalar" in message_of(use, smallest)
+    assert "Found a Dask Delayed" in message_of(use, dask.delayed([0.01, 0.5]))
 
 
 def spoiled(changes, dtype=float):
@@ -233,6 +258,21 @@ def test_tails_that_would_not_fit_are_counted_and_not_gathered(table):
         assert len(reads) == 1
         narrow = mfdp.analyze(chunked, t_range=(0, 0.001))
         assert "A selection of 6,000 rows" in message_of(narrow.select, da.ones(6000, dtype=bool))
+
+
+@pytest.mark.parametrize("options", [{}, {"weight": "x"}], ids=["linear", "weighted"])
+@pytest.mark.parametrize("power", [8, 1 / 8], ids=["lower tail", "upper tail"])
+def test_the_memory_that_a_fit_took_would_not_have_passed_for_enough(options, power):
+    p = da.from_array(np.random.default_rng(1).random(100_000) ** power, chunks=10_000)
+    mfdp.analyze(p[:100], **options)  # Imports do not count.
+    tracemalloc.start()
+    try:
+        mfdp.analyze(p, **options)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    with dask.config.set({"mfdp.memory": int(0.8 * peak)}):
+        assert "Nothing was gathered" in message_of(mfdp.analyze, p, **options)
 
 
 def test_data_that_changes_between_passes_is_refused():

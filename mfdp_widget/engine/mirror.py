@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.decimals import as_decimals, mirror_cutoff, unrounded
 
+# A `Decimal` and its text take 25 times the memory of a float, so only so many are held at once.
+_DECIMALS_AT_ONCE = 1 << 14
+
 
 @dataclass(frozen=True)
 class Mirror:
@@ -42,8 +45,12 @@ class Mirror:
         if self.permutations is not None:
             on_grid: Floats = (self.unit + 1 - np.rint(p * self.unit)) / self.unit
             return on_grid
+        reflections = np.empty(p.size)
         with unrounded():
-            return self.exact_reflection(p).astype(np.float64)
+            for start in range(0, p.size, _DECIMALS_AT_ONCE):
+                block = slice(start, start + _DECIMALS_AT_ONCE)
+                reflections[block] = self.exact_reflection(p[block])
+        return reflections
 
     def exact(self, values: Floats) -> NDArray[np.object_]:
         """Return thresholds or p-values as `Decimal`, times `unit`. Call it under `unrounded`."""

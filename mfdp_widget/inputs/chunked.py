@@ -95,12 +95,13 @@ class Chunks:
     def of_values(cls, collection: Any, layout: Layout | None = None) -> Chunks:
         """Take an array, a Series or a frame that holds p-values alone."""
         layout = layout or Layout()
-        if hasattr(collection, "divisions"):
+        if _is_frame(collection):
             row_shape = (len(collection.columns),) if collection.ndim == 2 else ()
             return cls(collection.to_delayed(), layout, row_shape, holds_frames=True)
-        if not hasattr(collection, "chunks"):
+        if not hasattr(type(collection), "chunks"):
             raise InputError(
-                f"Found {show(collection)}, which is not a Dask array, Series or data frame."
+                f"Found a Dask {type(collection).__name__}, which is not an array, a Series or a "
+                "data frame. Convert it to one of those, or pass its .compute()."
             )
         if collection.ndim != 1 and np.isnan(collection.size):
             raise InputError(
@@ -113,7 +114,7 @@ class Chunks:
     @classmethod
     def of_data(cls, data: Any, *, p: Any, ids: Any, effect: Any, scale: Any) -> Chunks:
         """Accept what `analyze` takes as its data, and load only the columns that it needs."""
-        is_table = hasattr(data, "divisions") and data.ndim == 2
+        is_table = _is_frame(data) and data.ndim == 2
         for name, given in {"p": p, "ids": ids, "effect": effect}.items():
             if given is not None and given is not False and not (is_table and np.isscalar(given)):
                 raise InputError(
@@ -121,7 +122,7 @@ class Chunks:
                     f"but found {name}={show(given)}."
                 )
         if not is_table:
-            layout = Layout(scale=check_scale(scale), index_is_ids=hasattr(data, "divisions"))
+            layout = Layout(scale=check_scale(scale), index_is_ids=_is_frame(data))
             return cls.of_values(data, layout)
 
         choice = choose_in_frame(_first_rows(data), p=p, ids=ids, effect=effect, scale=scale)
@@ -143,6 +144,11 @@ class Chunks:
 
         results: Sequence[_Result] = compute(*self.lazily(function, *each))  # type: ignore[no-untyped-call]
         return results
+
+
+def _is_frame(collection: Any) -> bool:
+    """Tell a data frame or a Series by its type: a delayed object claims every attribute."""
+    return hasattr(type(collection), "divisions") and hasattr(type(collection), "ndim")
 
 
 def _first_rows(frame: Any) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Find the rows that a user means by ids or a mask, among rows that are not in memory."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -23,12 +24,14 @@ def find_positions(found: Survey, ids_or_mask: Any) -> Counts:
     """Return the positions of the rows, in order."""
     if is_dask(ids_or_mask):
         return _where_true(found, ids_or_mask)
+    if isinstance(ids_or_mask, Iterator):  # It is read twice below.
+        ids_or_mask = list(ids_or_mask)
     wanted = as_ids(ids_or_mask)
     if wanted.size and isinstance(wanted.flat[0], bool | np.bool_):
         if wanted.ndim > 1 or (wanted.dtype != bool and not _all_bools(wanted)):
             raise InputError(f"A mask is flat and all True or False, not {show(ids_or_mask)}.")
         _check_length(found, wanted.size)
-        return np.flatnonzero(wanted)
+        return _true_rows(ids_or_mask if np.ma.isMaskedArray(ids_or_mask) else wanted, 0)
 
     # The first row joins the candidates, for the error on unknown ids to show what ids look like.
     if has_ids(found):

@@ -19,6 +19,8 @@ from mfdp_widget.inputs.hypotheses import Hypotheses
 
 # At the client's peak, while the tails are sorted and tabulated.
 _BYTES_PER_LOWER, _BYTES_PER_UPPER = 100, 50
+# A shape or a weight is evaluated on the whole of both tails.
+_BYTES_IF_NOT_LINEAR = 150, 150
 
 
 class Gathered(NamedTuple):
@@ -32,7 +34,7 @@ class Gathered(NamedTuple):
 def gather(found: Survey, settings: Settings) -> Gathered:
     """Bring the tails to the client, if they fit."""
     chunks, s2, mirror = found.chunks, settings.t_range[1], settings.mirror
-    _check_tails_fit(found, s2)
+    _check_tails_fit(found, s2, linear=settings.family.is_linear)
     rows, piece = _tails(found, s2, mirror)
 
     hypotheses = Hypotheses._adopt(piece.lower, rows.ids, rows.effect, found.notes)
@@ -43,13 +45,13 @@ def gather(found: Survey, settings: Settings) -> Gathered:
     return Gathered(hypotheses, rows.positions, census)
 
 
-def _check_tails_fit(found: Survey, s2: float) -> None:
+def _check_tails_fit(found: Survey, s2: float, *, linear: bool) -> None:
     lower, upper = (
         sum(getattr(chunk, tail) for chunk in found.each) for tail in ("lower", "upper")
     )
     layout = found.chunks.layout
-    needed = lower * (_BYTES_PER_LOWER + 16 * (layout.effect is not None))
-    needed += upper * _BYTES_PER_UPPER
+    per_lower, per_upper = (_BYTES_PER_LOWER, _BYTES_PER_UPPER) if linear else _BYTES_IF_NOT_LINEAR
+    needed = lower * (per_lower + 16 * (layout.effect is not None)) + upper * per_upper
     if layout.ids is not None or layout.index_is_ids:
         needed += sum(chunk.lower * chunk.bytes_per_id for chunk in found.each)
     check_fits(

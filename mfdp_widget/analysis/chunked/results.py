@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import dask.array as da
+import dask.config
 import numpy as np
 from dask.delayed import delayed
 from numpy.typing import NDArray
@@ -64,7 +65,8 @@ class ChunkedAnalysis(Analysis):
         chunks = self._survey.chunks
         table = partial(_table_of_chunk, chunks.layout, self._settings.mirror)
         parts = chunks.lazily(table, self._curves, self._survey.starts[:-1].tolist())
-        return dd.from_delayed(parts)
+        with dask.config.set({"dataframe.convert-string": False}):  # Ids need not be text.
+            return dd.from_delayed(parts)
 
     def _adjusted_like(self, collection: Any) -> Any:
         """Return what `adjust` does, for the collection that was fitted."""
