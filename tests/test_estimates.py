@@ -171,3 +171,7 @@ def test_a_bad_option_of_pi0_is_named(options, named):
 def test_a_bad_option_of_pointwise_is_named(options, named):
     with pytest.raises(mfdp.InputError, match=named):
         pointwise([0.1, 0.9], **options)
+
+
+def test_storeys_estimate_is_capped_even_where_it_would_overflow():
+    assert pi0([0.1, 0.2, 1], t=1e-320, method="storey") == 1

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 import mfdp_widget as mfdp
+from mfdp_widget.engine.mirror import Mirror
+from mfdp_widget.inputs.options import check_weight
 from tests.brute_force import GeneralBruteForce
 
 pytestmark = pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
@@ -132,3 +134,20 @@ def falls_between_the_trial_points(t):
 def test_a_bad_family_is_refused_by_name(options, message):
     with pytest.raises(mfdp.InputError, match=message):
         mfdp.adjust([0.01, 0.05, 0.0502, 0.3, 0.95], **options)
+
+
+@pytest.mark.parametrize("jump", [0.05, 0.0123, 1e-4, 1e-7])
+def test_the_integral_of_a_weight_that_jumps_is_accurate_at_any_scale(jump):
+    t = jump * np.array([0, 0.3, 0.999, 1.001, 1.2, 2, 9])
+    integral = check_weight(lambda x: x >= 0.5 - jump).integral(t)
+    assert integral == pytest.approx(np.minimum(t, jump), rel=1e-8, abs=0)
+
+
+def test_a_long_upper_tail_is_reflected_exactly():
+    millionths = np.arange(950_000, 1_000_001)
+    assert np.array_equal(Mirror().reflect(millionths / 1e6), (1_000_000 - millionths) / 1e6)
+
+
+def test_a_falling_shape_is_shown_where_it_falls_most():
+    with pytest.raises(mfdp.InputError, match=r"shape\(0.5\) = 1.5 and shape\(0.50390625\) = 0.49"):
+        mfdp.adjust([0.01], t_range=(0, 1), shape=lambda t: 2 - t - (t > 0.5))

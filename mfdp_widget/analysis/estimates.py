@@ -1,5 +1,6 @@
 """Estimates at one threshold that is fixed beforehand: `pi0` and `pointwise`."""
 
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -74,7 +75,7 @@ def pi0(
 
     values = _examined(p, Settings())._hypotheses.p
     if psi is None:
-        return min(float(estimator(values, t)), 1.0)
+        return float(min(estimator(values, t), Fraction(1)))
     m = count(~np.isnan(values))
     return (m - true_discoveries(values, t, Mirror(), psi)) / m
 

@@ -35,9 +35,10 @@ class Monotone:
             raise InputError(
                 f"{self._name} must be finite and at least 0, but {self._name}({x[i]}) = {y[i]}."
             )
-        falls = np.diff(y) * np.sign(np.diff(x)) < -_WOBBLE * y[1:]
-        if falls.any():
-            i, j = sorted(falls.argmax() + np.arange(2), key=x.__getitem__)
+        rises = np.diff(y) * np.sign(np.diff(x))
+        if (falls := rises < -_WOBBLE * y[1:]).any():
+            # The largest fall can be seen at a glance; the first may be in the twelfth digit.
+            i, j = sorted((rises * falls).argmin() + np.arange(2), key=x.__getitem__)
             raise InputError(
                 f"{self._name} must not decrease, but {self._name}({x[i]}) = {y[i]} "
                 f"and {self._name}({x[j]}) = {y[j]}."

@@ -80,7 +80,8 @@ def plan(
     runner, cases = Runner.checked(repeats, seed, workers, progress), as_scenarios(scenarios)
     if not all(scenario.signals for scenario in cases):
         raise InputError(
-            "Power needs a signal to find: give a scenario with pi0 < 1 and delta > 0."
+            "Power needs a signal to find: give a scenario with pi0 < 1 and delta > 0, and an m "
+            "for which (1 - pi0)·m does not round to 0."
         )
     gammas, ranges = as_gammas(gamma), as_list(t_range, "t_range")
     if not any(map(np.iterable, ranges)):
