@@ -151,6 +151,12 @@ def test_sound_data_is_read_twice_and_adjusted_stays_lazy(table):
     assert sum(reads) == 2 * 6000
 
 
+def test_the_graph_gains_no_layers_with_more_chunks():
+    # Dask goes through all the keys once for each layer.
+    few, many = (mfdp.analyze(da.linspace(0, 1, 100, chunks=size)).adjusted for size in (50, 2))
+    assert len(many.dask.layers) == len(few.dask.layers)
+
+
 def test_selections_reach_rows_that_are_not_in_memory(table):
     frame = dd.from_pandas(table, npartitions=6)
     chunked, whole = mfdp.analyze(frame), mfdp.analyze(table)
@@ -333,6 +339,8 @@ def test_a_real_cluster_and_a_worker_that_dies(table, tmp_path):
         assert_same(mfdp.analyze(fragile), mfdp.analyze(p))
         assert flag.exists()
         assert_same(mfdp.analyze(dd.from_pandas(table, npartitions=4)), mfdp.analyze(table))
+        outlives_its_source = mfdp.analyze(da.from_array(p, chunks=2000).persist()).adjusted
+        assert np.array_equal(outlives_its_source.compute(), mfdp.adjust(p), equal_nan=True)
         bad = spoiled({640: "oops"}, object)
         chunked = da.from_array(bad, chunks=300)
         assert message_of(mfdp.adjust, chunked) == message_of(mfdp.adjust, bad)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from uuid import uuid4
 
 import numpy as np
 
@@ -109,7 +110,9 @@ class Chunks:
                 "known order. Call its .compute_chunk_sizes() first."
             )
         flat = collection if collection.ndim == 1 else collection.ravel()
-        return cls(flat.to_delayed().tolist(), layout, collection.shape[1:])
+        # Optimizing drops the futures, and the cluster would forget the data with the user's array.
+        delayed = flat.to_delayed(optimize_graph=not _is_persisted(flat))
+        return cls(delayed.tolist(), layout, collection.shape[1:])
 
     @classmethod
     def of_data(cls, data: Any, *, p: Any, ids: Any, effect: Any, scale: Any) -> Chunks:
@@ -132,11 +135,24 @@ class Chunks:
         return cls(needed.to_delayed(), layout, (), taken, choice.notes, holds_frames=True)
 
     def lazily(self, function: Callable[..., Any], *each: Sequence[Any]) -> list[Any]:
-        """Return `function(chunk, ...)`, delayed, with one more argument from each of `each`."""
-        from dask.delayed import delayed
+        """Return `function(chunk, ...)`, delayed, with one more argument from each of `each`.
 
-        task = delayed(function, pure=False)
-        return [task(*arguments) for arguments in zip(self.delayed, *each, strict=True)]
+        The tasks share one layer of one graph. Dask takes quadratic time over a layer a chunk.
+        """
+        from dask.delayed import Delayed
+        from dask.highlevelgraph import HighLevelGraph
+        from dask.task_spec import Task, TaskRef
+
+        name = f"mfdp-{uuid4().hex}"
+        calls = list(zip(self.delayed, *each, strict=True))
+        layer: dict[Any, Task] = {}
+        for i, call in enumerate(calls):
+            arguments = (TaskRef(x.key) if isinstance(x, Delayed) else x for x in call)
+            layer[name, i] = Task((name, i), function, *arguments)
+        # The delayed arguments of the other calls come from the same graphs as these.
+        needed: list[Any] = [x for x in calls[0] if isinstance(x, Delayed)]
+        graph = HighLevelGraph.from_collections(name, layer, needed)
+        return [Delayed(key, graph, layer=name) for key in layer]  # type: ignore[no-untyped-call]
 
     def map(self, function: Callable[..., _Result], *each: Sequence[Any]) -> Sequence[_Result]:
         """Do one pass over the data, on whichever scheduler is active."""
@@ -149,6 +165,14 @@ class Chunks:
 def _is_frame(collection: Any) -> bool:
     """Tell a data frame or a Series by its type: a delayed object claims every attribute."""
     return hasattr(type(collection), "divisions") and hasattr(type(collection), "ndim")
+
+
+def _is_persisted(array: Any) -> bool:
+    """Tell whether an array's graph refers to results that a cluster holds."""
+    from dask.task_spec import TaskRef
+
+    layers = (layer for layer in array.dask.layers.values() if layer.is_materialized())
+    return any(isinstance(task, TaskRef) for layer in layers for task in layer.values())
 
 
 def _first_rows(frame: Any) -> pd.DataFrame:

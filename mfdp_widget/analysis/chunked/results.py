@@ -84,11 +84,11 @@ class ChunkedAnalysis(Analysis):
         return [curve] * len(self._survey.each)
 
     def _lazy_array(self, function: Callable[..., Any], dtype: type, each: list[Any]) -> Any:
-        parts = self._survey.chunks.lazily(function, each)
-        sizes = np.diff(self._survey.starts).tolist()
-        join: Any = da.concatenate
-        wrap: Any = da.from_delayed
-        return join([wrap(part, (size,), dtype) for part, size in zip(parts, sizes, strict=True)])
+        first = self._survey.chunks.lazily(function, each)[0]
+        sizes = tuple(np.diff(self._survey.starts).tolist())
+        # The keys of those tasks are already those of an array: its name and the chunk's number.
+        array: Any = da.Array
+        return array(first.dask, first.key[0], (sizes,), meta=np.empty(0, dtype))
 
     def _selection(self, **members: Any) -> Selection:
         return ChunkedSelection(self, caveat=self._caveat, **members)
