@@ -7,7 +7,7 @@ import { type Answer, listen, type Markers, type Model, type Scene } from "./sta
 export const PATIENCE_MS = 1000;
 
 export interface Snapshot extends Markers {
-  /** While pending, this is about earlier marker values, which it names itself. */
+  /** While pending, this may be about earlier marker values, which it names itself. */
   answer: Answer;
   /** "none" on a page that never had a kernel. */
   kernel: "current" | "pending" | "silent" | "none";
@@ -20,6 +20,8 @@ export class Store {
   private held: Partial<Markers> = {};
   private dragging = false;
   private silent = false;
+  /** Whether a drag's last values are on their way to the kernel, ahead of any later cell. */
+  private delivered = false;
   private timer: number | undefined;
   private readonly listeners: ((snapshot: Snapshot) => void)[] = [];
 
@@ -28,6 +30,7 @@ export class Store {
     private readonly scene: Scene,
     signal: AbortSignal,
     readonly live = true,
+    private readonly deliver?: (markers: Partial<Markers>) => void,
   ) {
     const changed = () => this.publish();
     const answered = () => {
@@ -54,6 +57,13 @@ export class Store {
       answer.rejection.gamma === gamma &&
       answer.statements.length === thresholds.length &&
       answer.statements.every((statement, i) => statement.threshold === thresholds[i]);
+    if (!isCurrent && !this.silent && this.delivered) {
+      // A drag ends on a stop, and the engine's answer for each stop is already here.
+      const known = this.snapToKnown({ gamma, thresholds }, answer);
+      if (known.gamma === gamma && known.thresholds.every((t, i) => t === thresholds[i])) {
+        return { ...known, kernel: "pending" };
+      }
+    }
     if (isCurrent || !this.silent) {
       return {
         gamma,
@@ -67,6 +77,7 @@ export class Store {
   }
 
   set(markers: Partial<Markers>): void {
+    this.delivered = false;
     if (markers.gamma !== undefined) this.model.set("gamma", markers.gamma);
     if (markers.thresholds !== undefined) this.model.set("thresholds", markers.thresholds);
     try {
@@ -92,6 +103,12 @@ export class Store {
     this.dragging = false;
     this.model.set("_dragging", false);
     this.set(held);
+    // The host holds a trait back while an earlier one is unanswered, but not a message.
+    if (this.deliver && Object.keys(held).length && this.snapshot.kernel !== "current") {
+      this.deliver(held);
+      this.delivered = true;
+      this.publish();
+    }
   }
 
   /** Sets a trait after a request that changed something: marimo reruns cells only for those. */

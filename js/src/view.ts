@@ -65,7 +65,9 @@ export function mountExplorer(
     contents = new AbortController();
     const { signal } = contents;
     const scene = readScene(model);
-    const store = new Store(model, scene, signal, live);
+    // A kernel that is gone shows as one that does not answer.
+    const deliver = (markers: object) => void channel.request("markers", markers).catch(() => {});
+    const store = new Store(model, scene, signal, live, deliver);
     tabBar = build(root, { model, scene, store, channel, live, signal }, menu);
     tabBar.show(open);
     if (hadFocus) tabBar.focus();

@@ -74,7 +74,7 @@ class ExplorerModel(anywidget.AnyWidget):
         self._named_sets = None if sets is None else as_sets(sets)
         self._tabs = Tabs(self)
         self._channel = Channel()
-        self._channel.handlers.update(self._tabs.handlers())
+        self._channel.handlers.update(self._tabs.handlers(), markers=self._take_markers)
         scene, points = self._presenter.scene()
         self.set_trait("tuned", analysis._tuned)
         self.selection = selection
@@ -154,6 +154,10 @@ class ExplorerModel(anywidget.AnyWidget):
     def _on_request(self, name: str, handler: Handler) -> None:
         """Answer the browser's requests of this name."""
         self._channel.handlers[name] = handler
+
+    def _take_markers(self, markers: Json) -> None:
+        """Take the last values of a drag, which the same traits will confirm a moment later."""
+        self.set_state({name: markers[name] for name in _MARKERS if name in markers})
 
     def _show(self, traits: Traits) -> None:
         with self.hold_sync():

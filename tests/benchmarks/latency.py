@@ -1,7 +1,5 @@
 """How long a user of the explorer waits, against what the wait cannot go below."""
 
-import statistics
-
 import numpy as np
 from playwright.sync_api import sync_playwright
 from scipy.stats import false_discovery_control
@@ -35,13 +33,16 @@ traitlets.dlink((empty, "ping"), (empty, "pong"))
 display(mfdp_widget.explore(numpy.load({file!r})), empty)
 '''
 
-# The clock starts at the drag's last move, which is before the button is let go.
 WATCH = """(root) => {
   const seen = (window.seen = {});
-  root.addEventListener("pointermove", () => { seen.moved = performance.now(); }, true);
+  root.addEventListener("pointerup", () => { seen.ended = performance.now(); }, true);
+  new MutationObserver(() => { seen.confirmed = performance.now(); }).observe(
+    root, { attributeFilter: ["data-kernel"] });
   new MutationObserver(() => { seen.worded = performance.now(); }).observe(
     root.querySelector("[role=status]"), { subtree: true, characterData: true, childList: true });
 }"""
+# As in a drag, the second follows hard on the first, and the server takes longer over it.
+TWO_ROUND_TRIPS = "async () => [await roundTrip(), await roundTrip()]"
 
 
 def drag_in_the_kernel():
@@ -80,25 +81,30 @@ def drag_in_jupyterlab():
         page.wait_for_function("() => Boolean(window.roundTrip)")
         view.root.evaluate(WATCH)
 
-        drags, round_trips = [], []
+        waits = []
         for number in range(DRAGS):
             view.drag(view.gamma, y=centre(view.gamma)[1] + (60 if number % 2 else -60))
             view.expect_kernel("current")
-            drags.append(page.evaluate("seen.worded - seen.moved") / 1e3)
+            seen = page.evaluate("seen")
+            after_drag = [max(seen[event] - seen["ended"], 0) for event in ("worded", "confirmed")]
             notebook.wait_until_idle()
-            round_trips.append(page.evaluate("roundTrip()") / 1e3)
+            waits.append([*after_drag, *page.evaluate(TWO_ROUND_TRIPS)])
             notebook.wait_until_idle()
-    return statistics.median(drags), statistics.median(round_trips)
+    return np.median(waits, axis=0) / 1e3
 
 
 def main():
     state, displayed = opening()
+    worded, confirmed, alone, next_ = drag_in_jupyterlab()
     rows = {
         "the kernel's answer to a drag at 1e7 | the same at 1e4": drag_in_the_kernel(),
         "`explore` until its state is ready, at 1e6 | scipy's call": state,
         "the same with the static figure | scipy's call and the figure": displayed,
-        "a drag's last move to the new sentence, at 1e6 | an empty widget's round trip": (
-            drag_in_jupyterlab()
+        "a drag's end to the new sentence, at 1e6 | an empty widget's round trip": (worded, alone),
+        "a drag's end to the kernel's answer | the same": (confirmed, alone),
+        "a drag's end to the kernel's answer | a round trip right after another": (
+            confirmed,
+            next_,
         ),
     }
     print_table(

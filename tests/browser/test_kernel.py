@@ -36,6 +36,21 @@ def test_marker_follows_the_pointer_without_the_kernel(notebook, view, held_kern
     assert notebook.python("explorer.rejected.size") == 175
 
 
+def test_end_of_a_drag_is_worded_at_once_and_reaches_python_before_the_next_cell(
+    notebook, view, held_kernel
+):
+    # Read in the page itself: a second later, the fallback for a silent kernel says the same.
+    view.root.evaluate(
+        """(root) => root.addEventListener("lostpointercapture", () => {
+          window.atRelease = root.querySelector("[role=status]").textContent;
+        })"""
+    )
+    view.drag(view.gamma, y=view.y_of("0.1"))
+    assert view.page.evaluate("atRelease").startswith("Reject 175 ")
+    held_kernel()
+    assert notebook.python("explorer.gamma") == 0.1
+
+
 def test_typed_value_snaps_to_a_computed_point_until_the_kernel_answers(view, held_kernel):
     view.type("Threshold 1", "0.01004")
     view.expect_row(1, "p ≤ 0.01", "579", "176", "403", "30.4%")

@@ -104,3 +104,10 @@ def test_fault_in_a_handler_reaches_the_page(small):
     page = Page(small)
     page.explorer._on_request("fail", lambda _: 1 / 0)
     assert "ZeroDivisionError" in page.request("fail", {})["error"]
+
+
+def test_last_values_of_a_drag_are_clamped_and_set_nothing_else(page):
+    page.ask("markers", gamma=7, thresholds=["0.01"], _dragging=True, selection=[])
+    explorer = page.explorer
+    assert (explorer.gamma, explorer.thresholds) == (1, [0.001])
+    assert (explorer._dragging, explorer.selection) == (False, ["a"])
