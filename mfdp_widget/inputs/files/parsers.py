@@ -67,6 +67,8 @@ def with_arrow(block: bytes, form: Form) -> Part | None:
                 null_values=_USUAL_MISSING,
                 decimal_point=form.decimal,
             ),
+            # Arrow's own pool keeps to itself what it frees, which numpy could then not reuse.
+            memory_pool=arrow.system_memory_pool(),
         )
     except arrow.ArrowException:
         return None
