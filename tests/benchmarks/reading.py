@@ -20,6 +20,7 @@ CHUNK = 10**6
 # The file's suffix, how polars writes it, and the separator that pandas is told.
 STYLES = {
     "tabs": (".tsv", {"separator": "\t"}, "\t"),
+    "no-pyarrow": (".tsv", {"separator": "\t"}, "\t"),
     "gzip": (".tsv.gz", {"separator": "\t"}, "\t"),
     "quoted": (".csv", {"quote_style": "non_numeric"}, ","),
     "spaces": (".txt", {"separator": " "}, " "),
@@ -29,6 +30,8 @@ STYLES = {
 # Each reading has a process of its own, whose peak memory is then that of the reading.
 MEASURE = """
 import json, re, sys, time
+if sys.argv.pop() == "no-pyarrow":
+    sys.modules["pyarrow"] = None
 import pandas, mfdp_widget, mfdp_widget.inputs.files.opening, tqdm.auto
 def memory(field):
     return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1000
@@ -75,8 +78,8 @@ def write(folder, style, size):
     return path
 
 
-def measure(reader, path, separator):
-    command = [sys.executable, "-c", MEASURE, reader, str(path), separator]
+def measure(reader, path, style):
+    command = [sys.executable, "-c", MEASURE, reader, str(path), STYLES[style][2], style]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
@@ -87,13 +90,13 @@ def main(styles):
             with tempfile.TemporaryDirectory() as folder:
                 path = write(Path(folder), style, size)
                 rounds = [
-                    [measure(reader, path, STYLES[style][2]) for reader in ("mfdp", "pandas")]
+                    [measure(reader, path, style) for reader in ("mfdp", "pandas")]
                     for _ in range(ROUNDS)
                 ]
             ours, theirs = np.min(rounds, axis=0)
             figures = zip(("s", "s of CPU", "MB"), ours, ours / theirs, strict=True)
             shown = "  ".join(f"{x:7.2f} {unit} ({ratio:.2f})" for unit, x, ratio in figures)
-            print(f"{style:7}{size:>11,} rows  {shown}", flush=True)
+            print(f"{style:10}{size:>11,} rows  {shown}", flush=True)
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ class RegularReader:
             has_tabs = form.separator != "\t" and b"\t" in block
             if b" " in block or has_tabs or not block.isascii():
                 ids = ids.str.strip()
-            blanks = blanks[(ids == "").to_numpy()[blanks]] if blanks.size else blanks
+            blanks = blanks[(ids.iloc[blanks] == "").to_numpy()] if blanks.size else blanks
             part = replace(part, ids=ids)
         has_marks = b"#" in block or b"`" in block
         if not (blanks.size or zeros.size or has_marks):
