@@ -1,4 +1,5 @@
 import io
+import warnings
 
 import numpy as np
 import pytest
@@ -62,7 +63,10 @@ def test_draws_into_the_users_axes_and_opens_no_figure(platelets):
     ],
 )
 def test_awkward_data_renders_on_sensible_axes(p, options, xscale):
-    envelope, adjusted = mfdp.analyze(p, **options).plot(xscale=xscale)
+    # A p-value of 1 with c = 0 is rightly warned of. The drawing must warn of nothing.
+    with warnings.catch_warnings(action="ignore", category=mfdp.MFDPWarning):
+        analysis = mfdp.analyze(p, **options)
+    envelope, adjusted = analysis.plot(xscale=xscale)
     envelope.figure.savefig(io.BytesIO(), format="png")
     left, right = envelope.get_xlim()
     assert adjusted.get_xlim() == (left, right)
