@@ -51,13 +51,7 @@ export class Chart {
       this.drawing,
       svg("svg", { "aria-hidden": "true" }, this.dot),
     );
-    this.element = html(
-      "div",
-      { class: "mfdp-chart" },
-      html("div", { class: "mfdp-chart-title" }, title),
-      html("div", { class: "mfdp-chart-subtitle" }, subtitle),
-      this.plot,
-    );
+    this.element = titled(title, subtitle, this.plot);
     this.frame = this.measure(scene, "log");
   }
 
@@ -159,5 +153,16 @@ export function label(
     "text",
     { class: `mfdp-label ${className}`, y, "text-anchor": anchor },
     ...lines.map((text, i) => svg("tspan", { x, dy: i ? "1.2em" : 0 }, text)),
+  );
+}
+
+/** A plot under its title and subtitle. */
+export function titled(title: string, subtitle: string, plot: HTMLElement): HTMLElement {
+  return html(
+    "div",
+    { class: "mfdp-chart" },
+    html("div", { class: "mfdp-chart-title" }, title),
+    html("div", { class: "mfdp-chart-subtitle" }, subtitle),
+    plot,
   );
 }

@@ -1,6 +1,6 @@
 /** A chart in a tab: titles over a plot that is drawn again when its size changes. */
 
-import { type Axes, drawAxes, zoomOf } from "./chart";
+import { type Axes, drawAxes, titled, zoomOf } from "./chart";
 import { html, svg } from "./dom";
 
 export interface FigureDesign {
@@ -25,13 +25,7 @@ export class Figure {
     const { title, subtitle } = design;
     this.drawing.setAttribute("aria-label", `${title}. ${subtitle}.`);
     this.plot = html("div", { class: "mfdp-plot" }, this.drawing);
-    this.element = html(
-      "div",
-      { class: "mfdp-chart" },
-      html("div", { class: "mfdp-chart-title" }, title),
-      html("div", { class: "mfdp-chart-subtitle" }, subtitle),
-      this.plot,
-    );
+    this.element = titled(title, subtitle, this.plot);
     this.frame = this.measure();
     const observer = new ResizeObserver(() => this.redraw());
     observer.observe(this.plot);
