@@ -13,6 +13,7 @@ import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import mfdp_widget as mfdp
 from tests.released.commands import loaded_magic, run_command
@@ -259,6 +260,97 @@ def classroom():
     return found | {"correlated": [repr(correlated), repr(correlated.reveal())]}
 
 
+def methods():
+    table = mfdp.example("platelets")
+    top, rounded = table[table.pvalue < 0.05], table.pvalue.round(3)
+    printed = table.pvalue.map(lambda p: float(f"{p:.3g}"))
+    found = {}
+    for method, more in (("pooled", {"c": 0.001}), ("simes", {"confidence": 0.95})):
+        found[method] = {
+            "default": with_settings(table, method=method),
+            "other settings": with_settings(table, method=method, t_range=(0, 0.2), **more),
+            "top hits": with_settings(top, method=method, tested=10_042),
+            "three decimals": with_settings(rounded, method=method),
+            "three digits": with_settings(printed, method=method),
+            "permutations": with_settings(
+                permutation_p_values(), method=method, permutations=19_999
+            ),
+            "adjust": mfdp.adjust(table.pvalue.to_numpy(), method=method),
+            "exports": exports(mfdp.explore(mfdp.example("platelets"), method=method)),
+        }
+    return found
+
+
+def yeast_study():
+    samples = mfdp.example("yeast_samples")[::6]
+    return samples, samples.columns.str.startswith("mutant")
+
+
+def student(values, second):
+    return stats.ttest_ind(values[:, second], values[:, ~second], axis=1)
+
+
+def null_copies():
+    return np.random.default_rng(0).random((39, 10_042))
+
+
+def resampled(tests, **settings):
+    """Rounded, since the last digits of a t distribution's tail differ between platforms."""
+    analysis = mfdp.analyze(tests, **settings)
+    return {
+        "reprs": [repr(tests), repr(analysis), repr(analysis.reject(0.1))],
+        "kappa": f"{analysis.kappa:.9g}",
+        "bound": analysis.bound([0.001, 0.01, 0.1]),
+        "adjusted": analysis.adjusted,
+        "effect": tests.effect.round(6) + 0,
+    }
+
+
+def resampling():
+    samples, mutant = yeast_study()
+    differences = samples.loc[:, mutant] - samples.loc[:, ~mutant].to_numpy()
+    holes = samples.mask(np.random.default_rng(0).random(samples.shape) < 0.1)
+    counts, halves = np.random.default_rng(0).poisson(0.1, (1500, 40)), np.arange(40) < 20
+    studies = {
+        "welch": mfdp.resample(samples, mutant),
+        "another seed": mfdp.resample(samples, mutant, seed=7, n_resamples=199),
+        "every relabelling": mfdp.resample(samples.iloc[:, 3:13], mutant[3:13]),
+        "wilcoxon": mfdp.resample(samples, mutant, test="wilcoxon"),
+        "strata": mfdp.resample(samples, mutant, strata=np.arange(16) % 2),
+        "pairs": mfdp.resample(samples, mutant, strata=np.arange(16) % 8),
+        "missing": mfdp.resample(holes, mutant),
+        "function": mfdp.resample(samples, mutant, test=student, n_resamples=39),
+        "one sample": mfdp.resample(differences, n_resamples=99),
+        "signed ranks": mfdp.resample(differences, test="wilcoxon"),
+        "sparse counts": mfdp.resample(counts, halves, n_resamples=199),
+        "sparse counts, ranked": mfdp.resample(counts, halves, n_resamples=199, test="wilcoxon"),
+    }
+    found = {
+        f"{name} at {confidence}": resampled(tests, confidence=confidence)
+        for name, tests in studies.items()
+        for confidence in (0.5, 0.95)
+    }
+    return found | {
+        "no offset": resampled(studies["welch"], c=0, confidence=0.95),
+        "simes": resampled(studies["welch"], method="simes", confidence=0.95),
+        "explorer": repr(mfdp.explore(studies["welch"], confidence=0.95)),
+        "null": with_settings(mfdp.example("platelets"), null=null_copies(), confidence=0.9),
+    }
+
+
+def kept_selections():
+    explorer = mfdp.explore(mfdp.example("platelets_symbols"), selection=GENES)
+    explorer.keep("two genes")
+    explorer.selection = explorer.rejected
+    explorer.to_csv("all.csv", columns=True)
+    symbols = mfdp.example("platelets_symbols").to_numpy()[:3]
+    return exports(explorer) | {
+        "kept": dict(explorer.kept),
+        "all columns": Path("all.csv").read_bytes(),
+        "symbols": symbols.tolist(),
+    }
+
+
 PROGRAMS = {
     "platelets": partial(example, "platelets"),
     "yeast": partial(example, "yeast"),
@@ -275,4 +367,7 @@ PROGRAMS = {
     "commands": commands,
     "simulation": simulation,
     "classroom": classroom,
+    "methods": methods,
+    "resampling": resampling,
+    "kept": kept_selections,
 }

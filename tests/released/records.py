@@ -1,5 +1,6 @@
 """Sessions that leave a record: the call that opens the explorer, and what is then done in it."""
 
+import warnings
 from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
@@ -7,22 +8,30 @@ from typing import NamedTuple
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 
 import mfdp_widget as mfdp
-from tests.released.outputs import GENES, attributes, permutation_p_values
+from tests.released.outputs import GENES, attributes, null_copies, permutation_p_values, yeast_study
 from tests.released.plain import plain
+from tests.widget.explorer.page import Page
 
 
 class Session(NamedTuple):
     call: Callable[[], dict]
     traits: dict
     retuning: dict | None = None
+    # What is done in the browser first.
+    clicks: Callable[[Page], None] | None = None
 
     def open(self, record):
-        return mfdp.explore(**self.call(), record=record)
+        with warnings.catch_warnings(action="ignore" if self.clicks else "error"):
+            return Page(**self.call(), record=record)
 
     def run(self, record):
-        explorer = self.open(record)
+        page = self.open(record)
+        explorer = page.explorer
+        if self.clicks:
+            self.clicks(page)
         if self.retuning:
             explorer.retune(**self.retuning)
         for name, value in self.traits.items():
@@ -34,8 +43,31 @@ def state_of(explorer):
     """All that a record must bring back."""
     return plain(
         attributes(explorer, "gamma thresholds selection tuned rejected selected")
-        | attributes(explorer.analysis, "c t_range kappa")
+        | attributes(explorer.analysis, "c t_range method confidence m")
+        | {"kappa": explorer.analysis.kappa, "kept": dict(explorer.kept)}
+        | {"pinned": pinned_rows(explorer).tolist()}
     )
+
+
+def pinned_rows(explorer):
+    page = Page(explorer, "volcano")
+    return page.points(page["_marks"]["pinned"])["row"]
+
+
+def keep_and_pin(page):
+    explorer = page.explorer
+    explorer.selection = GENES
+    explorer.keep("two genes")
+    explorer.selection = explorer.rejected
+    explorer.keep("γ = 0.05")
+    page.ask("open", tab="volcano")
+    for row in (12, 3):
+        page.ask("pin", row=row, pinned=True)
+
+
+def rounded_scan():
+    p = mfdp.example("platelets").pvalue.round(3)
+    return {"data": pd.DataFrame({"CHR": 1, "BP": np.arange(p.size) * 1000, "P": p})}
 
 
 def platelets(**settings):
@@ -88,4 +120,27 @@ SESSIONS = {
         {"selection": [3, *range(10, 12_000)]},
         retuning={"t_range": (0, 0.2)},
     ),
+    "simes": Session(
+        lambda: platelets(method="simes", confidence=0.95), {"gamma": 0.2, "selection": GENES}
+    ),
+    "top-hits": Session(
+        lambda: {
+            "data": mfdp.example("platelets").query("pvalue < 0.05"),
+            "method": "pooled",
+            "tested": 10_042,
+        },
+        {"gamma": 0.1},
+    ),
+    "pooled-by-the-button": Session(
+        rounded_scan, {"selection": [5, 1]}, clicks=lambda page: page.ask("remedy")
+    ),
+    "null-copies": Session(lambda: platelets(null=null_copies()), {"selection": GENES}),
+    "resampled": Session(
+        lambda: {
+            "data": mfdp.resample(*yeast_study(), strata=np.arange(16) % 2, seed=3),
+            "confidence": 0.95,
+        },
+        {"gamma": 0.1, "selection": ["15S_rRNA"]},
+    ),
+    "kept-and-pinned": Session(platelets, {"selection": GENES[:1]}, clicks=keep_and_pin),
 }

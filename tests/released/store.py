@@ -1,7 +1,8 @@
-"""Stores what a release offers: python -m tests.released.store CHECKOUT
+"""Stores what a release offers: python -m tests.released.store CHECKOUT NAME
 
 CHECKOUT is that release, with its front end built. A stored release is never written again, since
-its users' programs and records will not be either.
+its users' programs and records will not be either. An output or a record that an earlier release
+gave in just the same way is left out.
 """
 
 import json
@@ -11,7 +12,7 @@ from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.released import HERE
+from tests.released import HERE, RELEASES
 
 
 def write(path, content):
@@ -19,29 +20,44 @@ def write(path, content):
     path.write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
-def main(checkout):
+def drop_repeats(release):
+    for path in [*release.glob("outputs/*"), *release.glob("records/*")]:
+        twins = [earlier / path.relative_to(release) for earlier in RELEASES]
+        if any(twin.exists() and twin.read_bytes() == path.read_bytes() for twin in twins):
+            path.unlink()
+
+
+def main(checkout, name):
     sys.path.insert(0, str(checkout))
     import mfdp_widget as mfdp
-    from tests.released import interface, outputs, plain, records
+    from tests.released import corrected, interface, outputs, plain, records
 
     if not Path(mfdp.__file__).is_relative_to(checkout):
         sys.exit(f"{checkout} holds no mfdp_widget.")
-    if (target := HERE / mfdp.__version__).exists():
+    if (target := HERE / name).exists():
         sys.exit(f"{target} is already stored.")
 
     with TemporaryDirectory() as scratch, chdir(scratch):
         release = Path("release")
         write(release / "interface.json", interface.describe())
-        for name, program in outputs.PROGRAMS.items():
-            write(release / "outputs" / f"{name}.json", plain.plain(program()))
+        for key, program in outputs.PROGRAMS.items():
+            write(release / "outputs" / f"{key}.json", plain.plain(program()))
         (release / "records").mkdir()
         states = {
-            name: records.state_of(session.run(release / "records" / f"{name}.json"))
-            for name, session in records.SESSIONS.items()
+            key: records.state_of(session.run(release / "records" / f"{key}.json"))
+            for key, session in records.SESSIONS.items()
         }
-        write(release / "recorded-states.json", states)
+        drop_repeats(release)
+        stored = {path.stem: states[path.stem] for path in sorted(release.glob("records/*"))}
+        write(release / "recorded-states.json", stored)
+        (release / "corrected").mkdir()
+        genes = {
+            key: case.run(release / "corrected" / f"{key}.json")
+            for key, case in corrected.CASES.items()
+        }
+        write(release / "corrected-genes.json", genes)
         shutil.copytree(release, target)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), sys.argv[2])

@@ -17,7 +17,9 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     written_at = record.stat().st_mtime_ns
     states = json.loads((path.parents[1] / "recorded-states.json").read_bytes())
 
-    explorer = SESSIONS[path.stem].open(record)
-    assert state_of(explorer) == states[path.stem]
+    explorer = SESSIONS[path.stem].open(record).explorer
+    # More is stored of a later release.
+    state, stored = state_of(explorer), states[path.stem]
+    assert {name: state[name] for name in stored} == stored
     explorer.close()
     assert (record.read_bytes(), record.stat().st_mtime_ns) == (path.read_bytes(), written_at)

@@ -14,7 +14,8 @@ QUERY = {"sort": "p", "descending": False, "search": "", "page": 0, "scope": "al
 
 class Page:
     def __init__(self, data, *tabs, **options):
-        self.explorer = mfdp.explore(data, **options)
+        is_open = isinstance(data, mfdp.Explorer)
+        self.explorer = data if is_open else mfdp.explore(data, **options)
         self.messages = []
         self.explorer.comm.send = self._receive
         for tab in tabs:
