@@ -22,7 +22,7 @@ from mfdp_widget.export import notebooks
 from mfdp_widget.export.adjusted_file import WithAdjusted
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.record import Record, last_call
-from mfdp_widget.export.writing import as_file, as_path, write_atomically
+from mfdp_widget.export.writing import as_file, as_path, check_spares, write_atomically
 from mfdp_widget.facade import unwrap
 from mfdp_widget.fitting import analyze
 from mfdp_widget.version import __version__
@@ -133,7 +133,7 @@ def _tried(file: str, options: dict[str, Any]) -> dict[str, Any]:
     """Report a bad table or option now, and not from inside a notebook that is then kept."""
     from mfdp_widget.widget.explorer.explorer import open_explorer
 
-    explorer = open_explorer(file, options | {"record": None}, {}, selection_is_text=True)
+    explorer = open_explorer(file, options | {"record": None}, {})
     typed = {"selection": explorer.selection} if "selection" in options else {}
     explorer.close()
     return options | typed
@@ -159,7 +159,7 @@ def _report(given: argparse.Namespace) -> None:
         if overridden := [f"--{flag}" for flag in record.choices if flag in choices]:
             _say(f"note: the record overrides {', '.join(overridden)}")
         analysis, choices = record.analysis, choices | record.choices
-    explorer = open_explorer(analysis, choices, {}, selection_is_text=not record, read_from=record)
+    explorer = open_explorer(analysis, choices, {}, read_from=record)
     title = getattr(given, "title", f"False discovery report: {name}")
     _write(given.output, [report_of(explorer, title)])
 
@@ -208,7 +208,8 @@ def _check_streams(given: argparse.Namespace, *other_inputs: str) -> None:
 
 def _write(output: str, chunks: Iterable[bytes]) -> None:
     if output != "-":
-        write_atomically(as_file(output, "--output"), chunks)
+        check_spares(target := as_file(output, "--output"), ())
+        write_atomically(target, chunks)
         return
     sys.stdout.buffer.writelines(chunks)
     sys.stdout.buffer.flush()

@@ -6,21 +6,23 @@ from mfdp_widget import chunked
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.diagnostics import examine, issue_warnings
 from mfdp_widget.analysis.fit import Fit, fit_dataset
-from mfdp_widget.analysis.options import check_confidence, check_method
+from mfdp_widget.analysis.options import check_confidence, check_method, check_offered
 from mfdp_widget.analysis.settings import Function, Settings
-from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.methods.method import Method
+from mfdp_widget.engine.methods.method import Method, Options
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.containers import repack, unpack
 from mfdp_widget.inputs.dask_guard import is_dask
 from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.ids.matching import dimensions_of
 from mfdp_widget.inputs.loading import as_dataset
 from mfdp_widget.inputs.permutation_grid import snapped
+from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.validity import in_unit_interval
 from mfdp_widget.resampling.given import with_null
 
@@ -67,8 +69,8 @@ def adjust(
         How the envelope's slope is set. The default is "mirror", the paper's method, or
         "resampling" if there are null copies, from `resample` or as `null`. "pooled" suits discrete
         and rounded p-values, and assumes that the nulls are independent. "simes" is closed testing,
-        and assumes independent or positively dependent p-values. Choose it before seeing the data,
-        or because a warning advises it.
+        and assumes independent or positively dependent p-values; use it for linked tests, as in a
+        GWAS. Choose it before seeing the data, or because a diagnostic advises it.
     confidence : float
         The least chance that all the bounds hold. "simes" and "resampling" give others than 0.5.
     tested : int, optional
@@ -92,7 +94,7 @@ def adjust(
     Warns
     -----
     MFDPWarning
-        If the p-values look filtered, rounded, already adjusted or crowded at 1.
+        If the p-values look filtered, rounded, linked, already adjusted or crowded at 1.
 
     Examples
     --------
@@ -100,27 +102,30 @@ def adjust(
     >>> mfdp.adjust([0.001, 0.01, 0.02, 0.09, None, 0.5, 0.95])
     [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
     """
-    chosen = _method_for(p, method, null), check_confidence(confidence)
-    settings = Settings(c, t_range, improved, permutations, shape, weight, *chosen, tested)
+    settings = _settings(
+        p, null, method, confidence, tested, c, t_range, improved, permutations, shape, weight
+    )
     if is_dask(p):
         return chunked.adjust(p, settings)
 
-    values, notes = unpack(p)
+    values, rows = unpack(p, "adjust")
     if settings.method.needs_copies:
-        rows = as_dataset(p if isinstance(p, Hypotheses) else values)
-        fit = _fit(rows, settings, null)
+        # Copies are matched by name, where the p-values have names.
+        named = as_plain(p).data
+        has_names = isinstance(p, Hypotheses) or is_pandas(named, "Series") or dimensions_of(named)
+        fit = _fit(as_dataset(named if has_names else values), settings, null)
         issue_warnings(fit.warnings)
         return repack(fit.adjusted.reshape(values.shape).copy(), like=p)
     if settings.permutations is not None:
         values = snapped(in_unit_interval(values)[0], settings.permutations)
     flat = values.ravel()
     # The envelope is gone before the result is made, which keeps the peak of memory low.
-    adjusted = spread(flat, *_adjusted_tail(flat, values.shape, settings, notes))
+    adjusted = spread(flat, *_adjusted_tail(flat, values.shape, settings, rows))
     return repack(adjusted.reshape(values.shape), like=p)
 
 
 def _adjusted_tail(
-    p: Floats, shape: tuple[int, ...], settings: Settings, notes: tuple[Diagnostic, ...]
+    p: Floats, shape: tuple[int, ...], settings: Settings, rows: Dataset
 ) -> tuple[Counts, Floats]:
     # Whatever is out of range lands in a tail, so sound input is read only once.
     if not (piece := settings.split(p)).is_valid:
@@ -129,7 +134,7 @@ def _adjusted_tail(
     p_values = PValues.of(p, settings.tails(piece))
     del piece
     envelope = settings.envelope(p_values)
-    issue_warnings(examine(p_values, envelope.line, settings, notes))
+    issue_warnings(examine(p_values, envelope.line, settings, rows))
     return adjusted_tail(envelope)
 
 
@@ -151,6 +156,7 @@ def analyze(
     confidence: float = 0.5,
     tested: int | None = None,
     null: Any = None,
+    label: Any = None,
 ) -> Analysis:
     """Fit the envelope once, to ask about any γ, threshold or subset.
 
@@ -168,6 +174,9 @@ def analyze(
         As for `read`.
     c, t_range, improved, permutations, shape, weight, method, confidence, tested, null
         As for `adjust`. Choose them before seeing the data.
+    label : str, int or array_like, optional
+        The column that names the rows, such as a gene symbol, or a name for each row. It is found
+        if left out, and False takes none. `Analysis.sets` and `select` match ids or labels.
 
     Returns
     -------
@@ -190,15 +199,36 @@ def analyze(
     >>> mfdp.analyze(mfdp.example("platelets")).reject(0.1).size
     175
     """
-    chosen = _method_for(data, method, null), check_confidence(confidence)
-    settings = Settings(c, t_range, improved, permutations, shape, weight, *chosen, tested)
+    settings = _settings(
+        data, null, method, confidence, tested, c, t_range, improved, permutations, shape, weight
+    )
     reading: dict[str, Any] = {"p": p, "ids": ids, "effect": effect, "scale": scale}
     if is_dask(data) and sheet is None:
         fit: Fit = chunked.analyze(data, settings, **reading)
     else:
         fit = _fit(as_dataset(data, sheet=sheet, **reading), settings, null)
     issue_warnings(fit.warnings)
-    return wrap(Analysis, fit)
+    return labelled(wrap(Analysis, fit), label)
+
+
+def labelled(analysis: Analysis, label: Any) -> Analysis:
+    """Return the same analysis with other labels. None keeps those that it has."""
+    if label is None:
+        return analysis
+    fit = unwrap(analysis)
+    return wrap(Analysis, fit.described_as(fit.dataset.with_label(label)))
+
+
+def _settings(
+    data: Any, null: Any, method: object, confidence: object, tested: Any, *others: Any
+) -> Settings:
+    """`others` are the first six fields of `Settings`."""
+    chosen, level = _method_for(data, method, null), check_confidence(confidence)
+    c, t_range, improved, permutations, shape, weight = others
+    notes = unwrap(data).notes if isinstance(data, Hypotheses) else ()
+    if any(each.code == "strata_ignored" for each in notes):
+        check_offered(chosen, Options(level, c, shape, weight, tested), has_strata=True)
+    return Settings(c, t_range, improved, permutations, shape, weight, chosen, level, tested)
 
 
 def _method_for(data: Any, name: object, null: Any) -> Method:

@@ -38,3 +38,8 @@ def is_or_are(count: int) -> str:
 def lies_or_lie(count: int) -> str:
     """Return the verb that goes with a count."""
     return "lies" if count == 1 else "lie"
+
+
+def drawable(text: str) -> str:
+    """Put a replacement mark for half a surrogate pair, which no font or file can hold."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

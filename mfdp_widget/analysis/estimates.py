@@ -19,7 +19,6 @@ from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.loading import as_dataset
 
 _ONE_THRESHOLD = "Valid only for one threshold, fixed before seeing the data."
-# The other warnings are about the slope of the envelope, which plays no part here.
 
 
 def pi0(
@@ -136,5 +135,5 @@ def pointwise(
 def _examined(data: Any, settings: Settings) -> Fit:
     """Take the data as `analyze` does, and warn of what makes an estimate meaningless."""
     fit = fit_dataset(as_dataset(data), settings)
-    issue_warnings(misleading(fit.p_values, settings, fit.dataset.notes))
+    issue_warnings(misleading(fit.p_values, settings, fit.dataset))
     return fit

@@ -35,7 +35,7 @@ def bh(p: Any) -> Any:
     >>> compare.bh([0.01, 0.02, 0.03, None, 0.5])
     [0.04, 0.04, 0.04, nan, 0.5]
     """
-    values = _p_values(p)
+    values = _p_values(p, "compare.bh")
     return repack(step_up(values.ravel()).reshape(values.shape), like=p)
 
 
@@ -65,13 +65,14 @@ def adaptive_bh(p: Any, *, method: Literal["storey", "median"] = "storey") -> An
     [0.01, 0.01, 0.01, 0.125]
     """
     estimator = PI0_ESTIMATORS[check_choice(method, "method", PI0_ESTIMATORS)]
-    values = _p_values(p)
+    values = _p_values(p, "compare.adaptive_bh")
     flat = values.ravel()
     return repack(step_up(flat, right_boundary_pi0(flat, estimator)).reshape(values.shape), like=p)
 
 
-def _p_values(container: Any) -> Floats:
-    values, notes = unpack(container)
+def _p_values(container: Any, taker: str) -> Floats:
+    values, rows = unpack(container, taker)
     values, settings = in_unit_interval(values)[0], Settings()
-    issue_warnings(misleading(settings.p_values(values.ravel()), settings, notes))
+    found = misleading(settings.p_values(values.ravel()), settings, rows)
+    issue_warnings(each for each in found if each.code != "linked")  # BH allows for that.
     return values

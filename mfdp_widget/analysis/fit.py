@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from mfdp_widget.analysis.diagnostics import examine
 from mfdp_widget.analysis.diagnostics.notes import find_notes, no_global_evidence
@@ -17,13 +21,15 @@ from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import Sentences
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
+from mfdp_widget.engine.methods import METHODS
+from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.lookup import find_rows
-from mfdp_widget.inputs.ids.text import id_text, id_texts, ids_written
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, plain_ids
 from mfdp_widget.inputs.permutation_grid import on_grid
 from mfdp_widget.text import describe
 
@@ -31,6 +37,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CHOSEN_BEFOREHAND = {"c": "c", "t_range": "T", "shape": "the shape", "weight": "the weight"}
+# By the code of each diagnostic that may advise another method. The first that applies counts.
+_ADVICE = {
+    "strata_ignored": "resampling",
+    "linked": "simes",
+    "unequal_spread": "simes",
+    "spike_at_one": "pooled",
+    "coarse": "pooled",
+}
 
 
 class Coverage(NamedTuple):
@@ -129,7 +143,7 @@ class Fit:
     @cached_property
     def faults(self) -> list[Diagnostic]:
         """The signs that the input is not what the method assumes, and how it was read."""
-        return examine(self.p_values, self.envelope.line, self.settings, self.dataset.notes)
+        return examine(self.p_values, self.envelope.line, self.settings, self.dataset)
 
     @property
     def warnings(self) -> list[Diagnostic]:
@@ -137,9 +151,14 @@ class Fit:
         return [each for each in self.faults if each.level == "warning"]
 
     @property
-    def advises_pooled(self) -> bool:
-        """Whether a warning does. Sound data so seldom draws one that following it is no tuning."""
-        return any(each.code in ("spike_at_one", "coarse") for each in self.warnings)
+    def advice(self) -> tuple[Method, Diagnostic] | None:
+        """The method that a diagnostic advises, with that diagnostic. To follow it is no tuning."""
+        for code, key in _ADVICE.items():
+            for found in self.faults:
+                is_urgent = found.level == "warning" or code == "linked"
+                if found.code == code and is_urgent and f'method="{key}"' in found.message:
+                    return METHODS[key], found
+        return None
 
     @cached_property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -157,9 +176,20 @@ class Fit:
         """Return {p ≤ t}."""
         return self.subset(self.envelope.at(t))
 
-    def select(self, ids_or_mask: Any) -> Subset:
-        """Return the rows that a user means."""
-        return self.select_held(find_rows(self.dataset, ids_or_mask))
+    def select(self, ids_or_mask: Any, *, missing_too: bool = False) -> Subset:
+        """Return the rows that a user means. `missing_too` is as for `find_rows`."""
+        return self.select_held(find_rows(self.dataset, ids_or_mask, missing_too=missing_too))
+
+    def combined(self, first: Subset, second: Subset, *, adds: bool) -> Subset:
+        """Return the rows of either, or else those of the first that the second lacks."""
+        return self.select_held(first.held | second.held if adds else first.held & ~second.held)
+
+    def ids_that_tell(self, ids: NDArray[Any], subset: Subset) -> list[str | int] | None:
+        """Return a subset's ids as JSON and Python write them, if they give just its rows back."""
+        plain = plain_ids(ids)
+        if plain is None or not set(PLACEHOLDERS).isdisjoint(plain):
+            return None
+        return plain if self.select(plain).size == subset.size else None
 
     def select_held(self, mask: Mask) -> Subset:
         """Select by a mask over `dataset`, which the subset takes over."""
@@ -211,23 +241,17 @@ class Fit:
         present = {name: values for name, values in columns.items() if values is not None}
         return pd.DataFrame(present, index=rows.index)
 
-    @cached_property
-    def ids_are_distinct(self) -> bool:
-        """Whether that is known. It spares each lasso a pass over all the ids."""
-        import pandas as pd
+    def described_as(self, dataset: Dataset) -> Fit:
+        """Return this very envelope on rows that are labelled or named in another way."""
+        other = copy(self)
+        other.dataset = dataset
+        return other
 
-        rows = self.dataset
-        return rows.own_ids is None or pd.Series(rows.ids, dtype=rows.ids.dtype).is_unique
-
-    def ids_written(self, written: Sequence[str | int]) -> list[Any]:
-        """Return the ids that read the same as text: another container may change their types."""
-        return ids_written(written, self.dataset.ids)
-
-    def tells_by_text(self, written: Sequence[str | int], subset: Subset) -> bool:
-        """Tell whether `ids_written` gives the subset back, though 1 and "1" read alike."""
-        wanted = set(map(id_text, written))
-        rows = sum(map(wanted.__contains__, id_texts(self.dataset.ids)))
-        return len(wanted) == len(written) and rows == subset.size
+    def under_other_ids(self) -> Iterator[Fit]:
+        """Yield this fit with each thing that could have been taken as its ids."""
+        rows, others = self.dataset, self.dataset.others
+        for ids in chain([None, rows.index], map(others.cells, others.named)):
+            yield self.described_as(replace(rows, own_ids=None if ids is None else as_ids(ids)))
 
 
 def fit_dataset(dataset: Dataset, settings: Settings, *, tuned: bool = False) -> Fit:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Iterable
 from fractions import Fraction
-from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -130,18 +129,21 @@ def check_tested(tested: object) -> int | None:
     return number
 
 
-def check_offered(method: Method, options: Options) -> None:
-    """Refuse a setting that the method would ignore, or a confidence that it cannot give."""
+def check_offered(method: Method, options: Options, *, has_strata: bool = False) -> None:
+    """Refuse a setting that the method would ignore, or a confidence that it cannot give.
+
+    For samples in strata, no method but resampling is advised.
+    """
+    sound = [RESAMPLING] if has_strata else list(METHODS.values())
     for name in ("c", "shape", "weight", "tested"):
         if getattr(options, name) is not None and name not in method.takes:
             why = ": it needs the large p-values themselves" if name == "tested" else ""
-            able = _methods_that(name in each.takes for each in METHODS.values())
-            raise InputError(
-                f'The method "{method.key}" takes no {name}{why}. For {name}=, pass {able}.'
-            )
+            able = _as_arguments(each for each in sound if name in each.takes)
+            advice = f"For {name}=, pass {able}." if able else "Leave it out."
+            raise InputError(f'The method "{method.key}" takes no {name}{why}. {advice}')
     if not method.any_confidence and float(options.confidence) not in method.confidences:
         offered = " or ".join(map(show_percent, method.confidences))
-        able = _methods_that(each.any_confidence for each in METHODS.values())
+        able = _as_arguments(each for each in sound if each.any_confidence)
         raise InputError(
             f'The method "{method.key}" gives {offered} confidence, and no other. '
             f"For {show_percent(float(options.confidence))}, pass {able}. Resampling needs "
@@ -149,8 +151,8 @@ def check_offered(method: Method, options: Options) -> None:
         )
 
 
-def _methods_that(are_able: Iterable[bool]) -> str:
-    return " or ".join(f'method="{key}"' for key in compress(METHODS, are_able))
+def _as_arguments(methods: Iterable[Method]) -> str:
+    return " or ".join(f'method="{each.key}"' for each in methods)
 
 
 def check_thresholds(t: object, t_range: tuple[float, float]) -> Floats:

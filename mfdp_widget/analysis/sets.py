@@ -12,11 +12,11 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.engine.statement import proportion_false
-from mfdp_widget.inputs.dataset import Dataset, as_ids
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.lookup import NameIndex
 from mfdp_widget.inputs.ids.mismatch import mismatch
 from mfdp_widget.inputs.ids.sets import Sets
-from mfdp_widget.inputs.ids.text import as_texts
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_texts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,28 +35,29 @@ def set_bounds(fit: Fit, sets: Sets) -> pd.DataFrame:
 class MatchedSets:
     """Named sets, with the rows of each. Ids match by their text, so 7157 is "7157".
 
-    A member that is no id may be one of `labels`. `by_id` and `by_label` count the distinct ones.
+    A member that is no id may be a label. `by_id` and `by_label` count the distinct ones.
     """
 
-    def __init__(self, dataset: Dataset, sets: Sets, labels: Any = None) -> None:
+    def __init__(self, dataset: Dataset, sets: Sets) -> None:
         self.mismatch: Diagnostic | None = None
         self.by_id = self.by_label = 0
         if sets.labels is not None:
             self.names, self.rows = _labelled(dataset, sets.labels)
             self.unknown = np.zeros(len(self.names), np.int64)
             return
-        ids, members = as_texts(dataset.ids), as_ids(chain.from_iterable(sets.members.values()))
-        index, members = NameIndex(ids, labels), as_texts(members)
+        index, members = NameIndex(dataset), as_texts(as_ids(chain(*sets.members.values())))
         codes = index.codes(members.tolist())
+        # A sheet with a column for each set pads the short ones with missing values.
+        is_unknown = codes < 0
+        is_unknown[is_unknown] = [each not in PLACEHOLDERS for each in members[is_unknown]]
         ends = np.cumsum([len(each) for each in sets.members.values()], dtype=np.int64)
-        codes_by_set = np.split(codes, ends)[:-1]
 
         self.names = list(sets.members)
-        self.rows = [index.rows(each) for each in codes_by_set]
-        self.unknown = np.array([np.count_nonzero(each < 0) for each in codes_by_set], np.int64)
+        self.rows = [index.rows(each) for each in np.split(codes, ends)[:-1]]
+        self.unknown = np.array([each.sum() for each in np.split(is_unknown, ends)[:-1]], np.int64)
         self.by_id, self.by_label = index.counts(codes)
-        unknown = list(dict.fromkeys(members[codes < 0]))
-        names = ids.tolist() + ([] if labels is None else labels.tolist())
+        unknown = list(dict.fromkeys(members[is_unknown]))
+        names = index.ids.tolist() + ([] if index.labels is None else index.labels.tolist())
         known = self.by_id + self.by_label
         self.mismatch = mismatch(unknown, known, names, dataset.other_id_columns)
 
@@ -85,8 +86,7 @@ class MatchedSets:
 
 def _labelled(dataset: Dataset, given: Any) -> tuple[list[Any], list[Counts]]:
     """Return the labels but 0, in order, and the rows of each."""
-    dataset.check_shape(np.asarray(given), "The labels")
-    labels = dataset.one_per_row(given, np.asarray(given).astype(np.int64), "sets")
+    labels = dataset.per_row(given, "sets", lambda each: np.asarray(each, np.int64), flat=True)[0]
     rows = np.flatnonzero(labels)
     rows = rows[labels[rows].argsort(kind="stable")]
     names, starts = np.unique(labels[rows], return_index=True)

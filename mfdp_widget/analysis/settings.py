@@ -9,7 +9,7 @@ from mfdp_widget.analysis import options
 from mfdp_widget.display.promise import Promise
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.envelope import Envelope
-from mfdp_widget.engine.methods import MIRROR, POOLED
+from mfdp_widget.engine.methods import MIRROR
 from mfdp_widget.engine.methods.method import Method, Options, exact_offset
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.numerics.reflection import Reflection
@@ -108,6 +108,9 @@ class Settings:
             )
         return p_values.among(self.tested)
 
-    def pooled(self) -> "Settings":
-        """Return these settings with the pooled envelope, which is always straight."""
-        return replace(self, method=POOLED, shape=None, weight=None)
+    def by(self, method: Method) -> "Settings":
+        """Return these settings with another method, less those that it has no use for."""
+        unused: dict[str, Any] = {
+            n: None for n in ("c", "shape", "weight") if n not in method.takes
+        }
+        return replace(self, method=method, **unused)

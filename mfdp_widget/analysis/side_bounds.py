@@ -48,10 +48,12 @@ def side_bounds(p_values: PValues, settings: Settings, own: Promise) -> SideBoun
             settings, confidence=high if own.confidence < high else _MEDIAN, improved=True
         )
         promise = replace(own, confidence=other.confidence)
+    elif "strata_ignored" in own.doubts:
+        return None
     else:
         # Tuning does not void these bounds, since none of its settings enters them.
         other = Settings(method=SIMES, confidence=_HIGH, tested=settings.tested)
-        promise = replace(other.promise, doubts=own.doubts)
+        promise = replace(other.promise, doubts=tuple(d for d in own.doubts if d != "linked"))
     if other.promise == settings.promise:
         return None
     if other.method is SIMES:  # Only p ≤ α can count as a true discovery, whatever T is.

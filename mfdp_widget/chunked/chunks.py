@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from uuid import uuid4
@@ -14,7 +14,7 @@ from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.choice import Columns
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS
-from mfdp_widget.inputs.containers import unpack
+from mfdp_widget.inputs.containers import numbers_in
 from mfdp_widget.inputs.dataset import told_by_rows
 from mfdp_widget.inputs.loading import choose_in_frame
 from mfdp_widget.inputs.values.number_text import Inexact
@@ -49,7 +49,7 @@ class Layout:
     def numbers(self, chunk: Any) -> tuple[Floats, Inexact]:
         """Return the p-values, flat, unchecked and still on their `scale`."""
         if self.p is None and is_pandas(chunk, "DataFrame"):
-            return unpack(chunk)[0].ravel(), Inexact()
+            return numbers_in(chunk)[0].ravel(), Inexact()
         return parse_numbers(chunk if self.p is None else chunk[self.p], "p-values")
 
     def ids_of(self, chunk: Any) -> pd.Series[Any] | None:
@@ -93,6 +93,8 @@ class Chunks:
     columns: Columns | None = None
     notes: tuple[Diagnostic, ...] = ()
     holds_frames: bool = False
+    # The whole data frame, of which the chunks have only the columns that are needed.
+    table: Any = None
 
     @classmethod
     def of_values(cls, collection: Any, layout: Layout | None = None) -> Chunks:
@@ -137,7 +139,14 @@ class Chunks:
         columns = filter(None, (choice.p, choice.ids, choice.effect))
         needed = data[[data.columns[at] for at in sorted({each.position for each in columns})]]
         told = told_by_rows(choice, lambda column: head.iloc[:, column.position])
-        return cls(needed.to_delayed(), layout, (), taken, choice.notes + told, holds_frames=True)
+        return cls(needed.to_delayed(), layout, (), taken, choice.notes + told, True, data)
+
+    def under_other_ids(self) -> Iterator[Chunks]:
+        """Yield the same table with its index as the ids, and then with each other column."""
+        if self.columns is not None:
+            p, ids, effect, scale = self.columns
+            for other in (False, *(name for name in self.table.columns if name not in (p, ids))):
+                yield self.of_data(self.table, p=p, ids=other, effect=effect or False, scale=scale)
 
     def lazily(self, function: Callable[..., Any], *each: Sequence[Any]) -> list[Any]:
         """Return `function(chunk, ...)`, delayed, with one more argument from each of `each`.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ from mfdp_widget.engine.adjusted_rows import AdjustedCurve
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
 from mfdp_widget.engine.numerics.reflection import Reflection
 from mfdp_widget.engine.statement import Statement
-from mfdp_widget.inputs.containers import repack, unpack
+from mfdp_widget.inputs.containers import numbers_in, repack
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.text import show_number
 
@@ -34,8 +34,6 @@ if TYPE_CHECKING:
 
 class ChunkedFit(Fit):
     """Holds only the rows up to s2. Results with a value for each row are lazy collections."""
-
-    ids_are_distinct = False
 
     def __init__(self, chunks: Chunks, settings: Settings, *, tuned: bool = False) -> None:
         s2 = settings.t_range[1]
@@ -59,9 +57,16 @@ class ChunkedFit(Fit):
             "and the largest."
         )
 
-    def select(self, ids_or_mask: Any) -> Subset:
+    def select(self, ids_or_mask: Any, *, missing_too: bool = False) -> Subset:
         """Return any rows, held or not. The mask may be a Dask one."""
-        return self._at_positions(find_positions(self.survey, ids_or_mask))
+        return self._at_positions(find_positions(self.survey, ids_or_mask, missing_too=missing_too))
+
+    def combined(self, first: Subset, second: Subset, *, adds: bool) -> Subset:
+        """Do the same for rows that may not be held."""
+        assert isinstance(first, ChunkedSubset)
+        assert isinstance(second, ChunkedSubset)
+        join = np.union1d if adds else np.setdiff1d
+        return self._at_positions(join(first.all_positions(), second.all_positions()))
 
     def reselect(self, subset: Subset) -> Subset:
         """Return the same rows, of which another T holds others."""
@@ -84,13 +89,10 @@ class ChunkedFit(Fit):
         """Pass over the data again."""
         return ChunkedFit(self.survey.chunks, settings, tuned=tuned)
 
-    def ids_written(self, written: Sequence[str | int]) -> list[Any]:
-        """Take them as they stand: not all the ids are here to be compared as text."""
-        return list(written)
-
-    def tells_by_text(self, written: Sequence[str | int], subset: Subset) -> bool:
-        """Say yes, since `ids_written` keeps their types."""
-        return True
+    def under_other_ids(self) -> Iterator[Fit]:
+        """Pass over the data again for each."""
+        for chunks in self.survey.chunks.under_other_ids():
+            yield ChunkedFit(chunks, self.settings)
 
     @cached_property
     def adjusted(self) -> Any:
@@ -167,7 +169,7 @@ def _adjust_chunk(
 
 
 def _adjust_container(reflection: Reflection, chunk: Any, curve: AdjustedCurve) -> Any:
-    values = unpack(chunk)[0]
+    values = numbers_in(chunk)[0]
     return repack(curve(tidied(values.ravel(), reflection)).reshape(values.shape), like=chunk)
 
 

@@ -1,7 +1,9 @@
 """Find the rows that a user means by ids or a mask, among rows that are not in memory."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,15 +15,17 @@ from mfdp_widget.chunked.memory import check_fits
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dask_guard import is_dask
-from mfdp_widget.inputs.dataset import Dataset, as_ids
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.lookup import find_rows
-from mfdp_widget.inputs.values.numbers import as_number
+from mfdp_widget.inputs.ids.matching import counts_from_zero
+from mfdp_widget.inputs.ids.text import as_ids, id_texts
+from mfdp_widget.inputs.values.numbers import as_number, is_pandas
 from mfdp_widget.inputs.wording import show
 
 _BYTES_PER_ROW = 40
 
 
-def find_positions(found: Survey, ids_or_mask: Any) -> Counts:
+def find_positions(found: Survey, ids_or_mask: Any, *, missing_too: bool = False) -> Counts:
     """Return the positions of the rows, in order."""
     if is_dask(ids_or_mask):
         return _where_true(found, ids_or_mask)
@@ -32,18 +36,23 @@ def find_positions(found: Survey, ids_or_mask: Any) -> Counts:
         if wanted.ndim > 1 or (wanted.dtype != bool and not _all_bools(wanted)):
             raise InputError(f"A mask is flat and all True or False, not {show(ids_or_mask)}.")
         _check_length(found, wanted.size)
+        if is_pandas(ids_or_mask, "Series") and not _is_in_order(found, ids_or_mask.index):
+            raise InputError(
+                "The mask has another index than the Dask collection, whose rows are not in "
+                "memory to match it to. Select by ids, or make the mask from the collection."
+            )
         return _true_rows(ids_or_mask if np.ma.isMaskedArray(ids_or_mask) else wanted, 0)
 
     # The first row joins the candidates, for the error on unknown ids to show what ids look like.
     if has_ids(found):
-        candidates = _candidates_by_id(found, wanted.ravel())
+        candidates = _candidates_by_id(found, _spellings(wanted))
     else:
-        numbers = np.array([as_number(each) for each in wanted.flat], dtype=float)
+        numbers = np.array([as_number(each) for each in _spellings(wanted)], dtype=float)
         inside = numbers[(numbers >= 0) & (numbers < found.starts[-1])]
         candidates = Rows(np.union1d([0], inside.astype(np.int64)), None, None)
     ids = candidates.positions if candidates.ids is None else candidates.ids
     named = Dataset(np.zeros(candidates.positions.size), ids)
-    return candidates.positions[find_rows(named, ids_or_mask)]
+    return candidates.positions[find_rows(named, ids_or_mask, missing_too=missing_too)]
 
 
 def has_ids(found: Survey) -> bool:
@@ -65,6 +74,27 @@ def rows_by_chunk(found: Survey, positions: Counts) -> list[Counts]:
     """Share sorted positions out, each counted from the start of its chunk."""
     shares = np.split(positions, positions.searchsorted(found.starts[1:-1]))
     return [share - start for share, start in zip(shares, found.starts, strict=False)]
+
+
+def _spellings(wanted: NDArray[Any]) -> NDArray[Any]:
+    """Add 101 for "101" and the other way round, so that no worker need turn its ids into text."""
+    texts = id_texts(wanted.ravel())
+    numbers = [int(text) for text in texts if re.fullmatch(r"-?[0-9]{1,18}", text)]
+    return as_ids([*wanted.flat, *texts, *numbers])
+
+
+def _is_in_order(found: Survey, index: Any) -> bool:
+    """Tell whether a mask with this index can be taken by position."""
+    if counts_from_zero(index) or not found.chunks.holds_frames:
+        return True
+    parts = [index[start:end] for start, end in pairwise(found.starts)]
+    return all(found.chunks.map(partial(_has_names, found.chunks.layout), parts))
+
+
+def _has_names(layout: Layout, chunk: Any, names: Any) -> bool:
+    ids = layout.ids_of(chunk)
+    is_by_id = ids is not None and id_texts(as_ids(ids)) == id_texts(as_ids(names))
+    return is_by_id or bool(chunk.index.equals(names))
 
 
 def _all_bools(wanted: NDArray[Any]) -> bool:

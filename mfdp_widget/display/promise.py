@@ -17,6 +17,14 @@ DOUBTS = {
     "truncated": "The file may be cut short, and if rows are missing the bounds may not hold.",
     "zeros": "Many p-values are exactly 0: if those tests were not run, the bounds do not hold.",
     "several_terms": "The table mixes a model's terms, so a covariate can pass for a discovery.",
+    "linked": "Some tests look linked, and this method's bounds then fail more often than stated.",
+    "rounded": "The rounding of the p-values is not allowed for, so the bounds may not hold.",
+    "strata_ignored": "The p-values ignore the strata, so the bounds of this method do not hold.",
+    "unlike_copies": "The null copies are unlike the data, so the bounds are too good to be true.",
+    "other_scale": "A column is on another scale: if it is no sample, the bounds mean nothing.",
+    "depth": "One group has higher counts throughout: if that is depth, the bounds do not hold.",
+    "unequal_spread": "The groups differ in spread, so the bounds fail more often than stated.",
+    "skewed": "The rows are skewed, so the bounds fail more often than stated.",
 }
 _INFLATION = "Inflated statistics or an overlooked batch void the bounds, and look like signal."
 _SAME_COPIES = "from the same null copies"
@@ -105,7 +113,8 @@ class Promise:
         """Say in a methods paragraph where these further bounds come from."""
         source = f"from {self.method.title}, which assumes {self.method.assumption}"
         source = _SAME_COPIES if self.method.needs_copies else source
-        return f"The bounds with {self.level} come {source}."
+        voided = ", so after the tuning they no longer hold either" * self.tuned
+        return f"The bounds with {self.level} come {source}{voided}."
 
     def scope(self) -> str:
         """Return what a methods paragraph says that the bounds do and do not promise."""

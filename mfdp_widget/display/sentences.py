@@ -76,8 +76,8 @@ def allowance(line: Line) -> str:
     if line.digits is None:
         return ""
     return (
-        f"No p-value has more than {line.digits}, so the envelope is taken at the largest value "
-        "that each could have had before rounding."
+        f"The p-values look {'cut off' if line.digits.are_cut_off else 'rounded'} to "
+        f"{line.digits}, so the envelope is taken at the largest value that each could have had."
     )
 
 

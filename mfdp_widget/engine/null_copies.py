@@ -5,12 +5,13 @@ The resampled envelope needs one number of each copy, the κ of the lowest line 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.numerics.decimals import as_decimals, unrounded
 from mfdp_widget.engine.numerics.rounding import ROUNDING, SMALLEST_SAFE, Quotients
@@ -20,6 +21,8 @@ Kappa = Fraction | float
 # Enough that, at 95% confidence, two or so rise above the line.
 _DRAWN = 40
 _POINTS_PER_AXIS = 80
+# So many copies, at so many rows, show what copies look like.
+EXAMPLES, _EXAMPLE_ROWS = 19, 2000
 
 
 class CopyCurve(NamedTuple):
@@ -63,37 +66,67 @@ class Cover(NamedTuple):
         return CopyCurve(tail.searchsorted(self.thresholds(), side="right"), self.kappa(tail))
 
 
-class Kappas(NamedTuple):
-    """Each copy's κ lies from `low` to `high`. `settle` gives it exactly, which may be dear."""
+class Kappas(ABC):
+    """Each copy's κ lies from `low` to `high`. The exact value can be slow to compute."""
 
     low: Floats
     high: Floats
-    settle: Callable[[Counts], Sequence[Kappa]]
-    curves: Callable[[], Sequence[CopyCurve]]
 
-    @staticmethod
-    def of(copies: Iterable[Floats], cover: Cover, count: int = 0) -> "Kappas":
-        """Go through the copies once, and keep none. Their `count` spreads out those drawn."""
-        exact, curves, chosen = [], [], drawn(count or _DRAWN)
-        for position, p in enumerate(copies):
-            exact.append(cover.kappa(tail := cover.tail(p)))
-            if position in chosen:
-                curves.append(cover.curve(tail))
-        rough = np.array(exact, np.float64)
-        return Kappas(rough, rough, lambda which: [exact[j] for j in which], lambda: curves)
+    @abstractmethod
+    def exact(self, which: Counts) -> Sequence[Kappa]:
+        """Return the κ of these copies."""
+
+    @abstractmethod
+    def curves(self) -> Sequence[CopyCurve]:
+        """Return the copies that are drawn."""
+
+    def narrow(self, which: Counts) -> None:  # noqa: B027
+        """Bring `low` and `high` closer for these copies, if that is quicker than `exact`."""
 
     def ranked(self, rank: int, own: Kappa) -> Kappa:
-        """Return the rank-th largest of these and the data's `own`. Only those in doubt settle."""
+        """Return the rank-th largest of these and the data's `own`."""
+        self.narrow(self._contenders(rank, own)[0])
+        which, own_contends, above = self._contenders(rank, own)
+        return sorted([*self.exact(which), *[own] * own_contends])[above - rank]
+
+    def _contenders(self, rank: int, own: Kappa) -> tuple[Counts, bool, int]:
+        """Return the copies that may have the rank, whether the data may, and the count above."""
         low, high = (np.append(bounds, float(own)) for bounds in (self.low, self.high))
         at_least, at_most = (np.sort(bounds)[-rank] for bounds in (low, high))
-        in_doubt = (high >= at_least) & (low <= at_most)
-        contenders = [*self.settle(in_doubt[:-1].nonzero()[0]), *[own] * bool(in_doubt[-1])]
-        return sorted(contenders)[np.count_nonzero(low > at_most) - rank]
+        contends = (high >= at_least) & (low <= at_most)
+        return contends[:-1].nonzero()[0], bool(contends[-1]), int((low > at_most).sum())
+
+
+class KnownKappas(Kappas):
+    """Goes through the copies once, and keeps none. Their `count` spreads out those drawn."""
+
+    def __init__(self, copies: Iterable[Floats], cover: Cover, count: int = 0) -> None:
+        self._exact: list[Kappa] = []
+        self._curves: list[CopyCurve] = []
+        chosen = drawn(count or _DRAWN)
+        for position, p in enumerate(copies):
+            self._exact.append(cover.kappa(tail := cover.tail(p)))
+            if position in chosen:
+                self._curves.append(cover.curve(tail))
+        self.low = self.high = np.array(self._exact, np.float64)
+
+    def exact(self, which: Counts) -> Sequence[Kappa]:
+        """Return the κ of these copies."""
+        return [self._exact[j] for j in which]
+
+    def curves(self) -> Sequence[CopyCurve]:
+        """Return the copies that are drawn."""
+        return self._curves
 
 
 def drawn(count: int) -> range:
     """Return which of so many copies are drawn."""
     return range(0, count, max(count // _DRAWN, 1))[:_DRAWN]
+
+
+def spread_over(rows: int, most: int = _EXAMPLE_ROWS) -> slice:
+    """Pick some of the rows, evenly."""
+    return slice(None, None, -(-rows // most))
 
 
 class NullCopies(ABC):
@@ -106,6 +139,8 @@ class NullCopies(ABC):
     why_fixed = ""
     # The option by which they were passed, unless they came with the data.
     argument = ""
+    # The warnings that apply only where these copies set the slope.
+    faults: tuple[Diagnostic, ...] = ()
 
     def __init__(self) -> None:
         self._measured: dict[Cover, Kappas] = {}
@@ -126,6 +161,14 @@ class NullCopies(ABC):
     @abstractmethod
     def described(self) -> str:
         """Say how they were made, for a methods paragraph."""
+
+    def described_test(self) -> str:
+        """Say how the p-values themselves were made, if that is known."""
+        return ""
+
+    @abstractmethod
+    def examples(self) -> Sequence[Floats]:
+        """Return the first `EXAMPLES` copies, at the rows that `spread_over` gives."""
 
     @abstractmethod
     def choices(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """All the p-values, wherever they are, as methods and diagnostics may question them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
@@ -9,13 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.bulk_digits import OverChunks, rounding_of
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.numerics.sorting import run_ends, sorted_with_order
-from mfdp_widget.engine.printed_digits import Digits, digits_of, digits_of_one, most_of
+from mfdp_widget.engine.printed_digits import Digits
 from mfdp_widget.engine.tails import Tails
-
-# Applies a function to each chunk of the p-values, and returns the results.
-OverChunks = Callable[[Callable[[Floats], Any]], Sequence[Any]]
 
 _FEWEST_LARGEST, _MOST_LARGEST = 10, 50
 _TOP = 1000
@@ -75,12 +73,8 @@ class PValues:
         """What they were rounded to, if it matters. Permutation p-values are exact."""
         if self.tails.reflection.permutations is not None:
             return None
-        lower, many = self.tails.lower, Digits()
-        # Mostly one small value shows that there are digits enough.
-        if lower.size and digits_of_one(float(lower[lower.size // 2])) == many:
-            return None
-        found = most_of(self._over_chunks(digits_of))
-        return None if found == many else found
+        found = rounding_of(*self.largest, self.m - self._left_out, self._over_chunks)
+        return None if found == Digits() else found
 
     @cached_property
     def largest(self) -> tuple[Floats, Counts]:

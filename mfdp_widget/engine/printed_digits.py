@@ -11,6 +11,8 @@ from mfdp_widget.engine.arrays import Floats, Mask
 
 # Rounding to more than these does no harm that could be measured.
 _MOST_SIGNIFICANT, _MOST_DECIMALS = 4, 8
+# As a count of nulls that rounding turns to 0, or as a share of the slope.
+_HARMFUL = Fraction(1, 20)
 _BLOCK = 1 << 15
 # From here up, the power of ten that makes four digits whole is exact as a float.
 _SCALES_EXACTLY = 1e-18
@@ -18,28 +20,39 @@ _POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
 
 
 class Digits(NamedTuple):
-    """The most significant digits, and the most decimals, of any value. By default, too many."""
+    """The significant digits and the decimals that the values have. By default, too many."""
 
     significant: int = _MOST_SIGNIFICANT + 1
     decimals: int = _MOST_DECIMALS + 1
+    # Whether the further digits were dropped, which can lose twice as much as rounding does.
+    are_cut_off: bool = False
 
     def allowance(self) -> tuple[Fraction, Fraction]:
         """Return (r, s): a value printed as t is truly at most r·t + s."""
-        k, d = self
+        k, d, lost = self.significant, self.decimals, 10 if self.are_cut_off else 5
         return (
-            Fraction(10**k + 5, 10**k) if k <= _MOST_SIGNIFICANT else Fraction(1),
-            Fraction(1, 2 * 10**d) if d <= _MOST_DECIMALS else Fraction(0),
+            Fraction(10**k + lost, 10**k) if k <= _MOST_SIGNIFICANT else Fraction(1),
+            Fraction(lost, 10 ** (d + 1)) if d <= _MOST_DECIMALS else Fraction(0),
         )
+
+    def matter_for(self, m: int) -> bool:
+        """Tell whether to ignore the rounding of m tests would lower a confidence noticeably."""
+        r, s = self.allowance()
+        return m * s >= _HARMFUL or r - 1 >= _HARMFUL
+
+    def are_more_than(self, other: "Digits") -> bool:
+        """Tell whether these values were rounded less than the others, or not at all."""
+        return self.significant > other.significant and self.decimals >= other.decimals
 
     def __str__(self) -> str:
         """As in "3 decimals"; empty if there is no allowance."""
-        counts = zip(self, Digits(), ("significant digit", "decimal"), strict=True)
+        counts = zip(self, Digits(), ("significant digit", "decimal"), strict=False)
         return " or ".join(f"{n} {unit}{'s' * (n != 1)}" for n, many, unit in counts if n < many)
 
 
 def most_of(each: Iterable[Digits]) -> Digits:
     """Join the digits of some parts."""
-    significant, decimals = zip(*each, strict=True)
+    significant, decimals, _ = zip(*each, strict=True)
     return Digits(max(significant), max(decimals))
 
 
@@ -57,7 +70,7 @@ def digits_of(p: Floats) -> Digits:
         decimals = _fewest(block, decimals, _MOST_DECIMALS, _have_decimals)
         if significant < decimals:  # A p-value has no more digits than decimals.
             significant = _fewest(block, significant, _MOST_SIGNIFICANT, _have_significant)
-        if (significant, decimals) == Digits():
+        if Digits(significant, decimals) == Digits():
             break
     return Digits(significant, decimals)
 

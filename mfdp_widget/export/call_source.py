@@ -37,6 +37,8 @@ class Origin:
     path: tuple[str, str] | None = None
     # The settings of the data, if that was an `Analysis`.
     fitted: Settings | None = None
+    # The absolute paths of the files that the data's expression reads, as in pd.read_csv("a.csv").
+    files: tuple[str, ...] = ()
 
     def data(self) -> str | None:
         """Return the data's expression. A relative path stays so while it means the same file."""
@@ -59,7 +61,18 @@ def trace(arguments: Mapping[str, Any], written: Mapping[str, str]) -> Origin:
         expressions,
         path=None if path is None else (path, _absolute(path)),
         fitted=unwrap(data).settings if isinstance(data, Analysis) else None,
+        files=tuple(map(_absolute, _files_read(written.get("data", "")))),
     )
+
+
+def _files_read(expression: str) -> list[str]:
+    with suppress(SyntaxError):  # What the magic gives may be a path.
+        calls = (node for node in ast.walk(ast.parse(expression)) if isinstance(node, ast.Call))
+        first = [
+            call.args[0] for call in calls if call.args and _name(call.func).startswith("read")
+        ]
+        return [a.value for a in first if isinstance(a, ast.Constant) and isinstance(a.value, str)]
+    return []
 
 
 def as_written(arguments: Mapping[str, Any], caller: FrameType | None) -> dict[str, str]:

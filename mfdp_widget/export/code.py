@@ -22,6 +22,7 @@ _READING_OPTIONS = ("p", "ids", "effect", "scale", "sheet")
 def code_text(findings: Findings, origin: Origin) -> str:
     """Return a script. Ids, paths and column names go into it only as literals."""
     script = _Script(findings.fit, origin)
+    script.check_data()
     script.lines += ["", f"rejected = analysis.reject({findings.gamma!r})"]
     printed = [(f"gamma = {findings.gamma!r}:", "rejected")]
     printed += [(f"p <= {t!r}:", f"analysis.at({t!r})") for t in findings.thresholds]
@@ -46,7 +47,7 @@ class _Script:
     def __init__(self, fit: Fit, origin: Origin) -> None:
         self._fit = fit
         self._origin = origin
-        self._imports = ["import mfdp_widget as mfdp"]
+        self._uses_numpy = self._has_values = False
         self._needed: set[str] = set()
         self._to_set: list[str] = []
         self._has_ids = True
@@ -65,13 +66,36 @@ class _Script:
             line = "\n".join(["analysis = mfdp.analyze(", *(f"    {a}," for a in arguments), ")"])
         self.lines.append(line)
 
+    def check_data(self) -> None:
+        """Add a check, since a variable or a file may hold other data when the script runs."""
+        fit = self._fit
+        if self._has_values:
+            return
+        checks: dict[str, Any] = {"analysis.m": fit.m}
+        if fit.coverage.up_to:  # A sum over all the rows would take another pass over them.
+            s1, s2 = fit.t_range
+            counts = fit.envelope.rejections(np.linspace(s1, s2))
+            checks[f"analysis.rejections(np.linspace({s1}, {s2})).sum()"] = counts.sum()
+        else:  # Unlike a plain sum, this depends on the order of the rows.
+            checks["np.nancumsum(analysis.to_frame().p).sum()"] = np.nancumsum(fit.dataset.p).sum()
+        if fit.copies and math.isfinite(kappa := fit.envelope.line.kappa):
+            checks["analysis.kappa"] = kappa
+        expected = ", ".join(f"{float(value):.13g}" for value in checks.values())
+        self._uses_numpy = True
+        self.lines += [
+            "",
+            f"checksums = [{', '.join(checks)}]",
+            f"if not np.allclose(checksums, [{expected}], rtol=1e-10, atol=0):",
+            '    raise mfdp.InputError("These are not the data that the explorer had.")',
+        ]
+
     def select(self, variable: str, selected: Subset) -> None:
-        """Add a selection: by its ids if they can be written, and else by its rows."""
-        ids = plain_ids(selected.ids) if self._has_ids else None
+        """Add a selection: by its ids if they give just its rows, and else by its rows."""
+        ids = self._fit.ids_that_tell(selected.ids, selected) if self._has_ids else None
         if ids is not None:
             self.lines += [_assign("chosen", ids), f"{variable} = analysis.select(chosen)"]
             return
-        self._imports = ["import numpy as np", self._imports[-1]]
+        self._uses_numpy = True
         mask = f"np.isin(np.arange({selected.mask.size}), chosen_rows)"
         rows = _assign("chosen_rows", np.flatnonzero(np.asarray(selected.mask)).tolist())
         self.lines += [rows, f"{variable} = analysis.select({mask})"]
@@ -83,7 +107,8 @@ class _Script:
             notes.append("# The ids could not be written here, so positions may stand for them.")
         if needed := sorted(self._needed - {"mfdp"}):
             notes.append(f"# Taken from your notebook: {', '.join(needed)}")
-        return "\n".join([*self._imports, "", *notes, *self.lines, ""])
+        imports = [*["import numpy as np"] * self._uses_numpy, "import mfdp_widget as mfdp"]
+        return "\n".join([*imports, "", *notes, *self.lines, ""])
 
     def _users(self, expression: str) -> str:
         self._needed |= free_names(expression)
@@ -118,6 +143,7 @@ class _Script:
             taken = {name: column for name, column in columns.items() if is_constant(column)}
             self._has_ids = "ids" in taken or rows.own_ids is None
             return ["data", *(f"{name}={literal(column)}" for name, column in taken.items())]
+        self._has_values = True
         self.lines.append(_assign("p_values", [None if math.isnan(p) else p for p in rows.p]))
         if rows.own_ids is None:
             return ["p_values"]
@@ -130,7 +156,7 @@ class _Script:
     def _copies(self) -> list[str]:
         """Return the arguments that bring the null copies, or that pass them over."""
         copies, method = self._fit.dataset.copies, self._fit.settings.method
-        if copies is not None and method is MIRROR:
+        if copies is not None and method == MIRROR:
             return [f"method={literal(method.key)}"]
         if copies is None or not (name := copies.argument):
             return []

@@ -2,13 +2,13 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.inputs.ids.text import id_texts
 
 # Of float64's 53 significant bits, 24 stay: about seven digits. Parsers and maths libraries
@@ -17,9 +17,9 @@ _DROPPED_BITS = 29
 _ROWS_AT_ONCE = 1 << 18
 
 
-def fingerprint(fit: Fit, **other_columns: Any) -> dict[str, Any]:
+def fingerprint(fit: Fit) -> dict[str, Any]:
     """Return the ``data`` of a record. Effects are left out, since no result depends on them."""
-    rows = replace(fit.dataset, **other_columns) if other_columns else fit.dataset
+    rows = fit.dataset
     p, ids = hashlib.sha256(), hashlib.sha256()
     for start in range(0, rows.p.size, _ROWS_AT_ONCE):
         block = slice(start, start + _ROWS_AT_ONCE)
@@ -27,7 +27,7 @@ def fingerprint(fit: Fit, **other_columns: Any) -> dict[str, Any]:
         texts = "".join(f"{len(text)}:{text}," for text in id_texts(rows.ids[block]))
         ids.update(texts.encode("utf-8", "surrogatepass"))
     found = {
-        "m": fit.p_values.m,
+        "m": fit.p_values.m if fit.coverage.up_to else int(np.count_nonzero(~np.isnan(rows.p))),
         "rows": rows.p.size,
         "p_sha256": p.hexdigest(),
         "ids_sha256": ids.hexdigest(),
@@ -35,6 +35,14 @@ def fingerprint(fit: Fit, **other_columns: Any) -> dict[str, Any]:
     if rows.copies is not None and (samples := digest(rows.copies.measurements())) != digest(()):
         found["samples_sha256"] = samples
     return {**found, "rows_up_to": fit.coverage.up_to} if fit.coverage.up_to else found
+
+
+def describe_copies(copies: NullCopies) -> dict[str, Any]:
+    """Return what tells these copies from others of the same data, which would be a second try."""
+    return dict(
+        (f"{name}_sha256", digest([value])) if isinstance(value, np.ndarray) else (name, value)
+        for name, value in copies.choices().items()
+    )
 
 
 def digest(arrays: Iterable[Floats]) -> str:

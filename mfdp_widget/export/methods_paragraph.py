@@ -22,6 +22,7 @@ def methods_text(findings: Findings) -> str:
         f"It assumes {method.assumption}.",
         promise.limits,
         method.remark,
+        fit.dataset.copies.described_test() if fit.dataset.copies else "",
         fit.copies.described() if fit.copies else "",
         _settings(fit),
         allowance(fit.envelope.line),

@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -17,20 +16,19 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.arrays import Curve
-from mfdp_widget.engine.methods import MIRROR, POOLED
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.methods import METHODS, MIRROR, POOLED
+from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.fingerprint import difference, digest, fingerprint
+from mfdp_widget.export.fingerprint import describe_copies, difference, digest, fingerprint
+from mfdp_widget.export.migration import migrated
 from mfdp_widget.export.record_format import DamagedRecordError, Json
 from mfdp_widget.export.writing import PathLike, as_file, write_atomically
 from mfdp_widget.facade import unwrap, wrap
 
 # Running a cell again leaves the old explorer alive. Only the newest may write.
 _KEEPERS: WeakValueDictionary[str, Record] = WeakValueDictionary()
-_AS_ADVISED = {"method": POOLED.key, "shape": None, "weight": None}
-_FACTS = ("permutations", "tested")
 _PROBES = np.union1d(np.linspace(0, 1, 65), 2.0 ** -np.arange(7, 40))
 
 
@@ -73,6 +71,9 @@ class Record:
             if self._content is not None:
                 self._resume(record_format.loads(self._content, repr(self.name)), data, called)
         self._called = called
+        # What is still to be written, and what the file may hold if a write was interrupted.
+        self._unsaved: Json | None = None
+        self._attempted: bytes | None = None
         self._settings = (unwrap(self.analysis), _describe(unwrap(self.analysis)))
 
     def keep(self, findings: Findings) -> None:
@@ -91,25 +92,35 @@ class Record:
             record = {key: record[key] for key in record if key not in record_format.NAMED}
         record |= state
         record["version"] = record_format.version_for(record, names_any="pinned_rows" in state)
-        if record == self._saved:
+        self._unsaved = None if record == self._saved and not self._attempted else record
+        return self.write()
+
+    def write(self) -> str:
+        """Write what `save` has yet to get into the file. It needs no data."""
+        if (record := self._unsaved) is None:
             return ""
         if _KEEPERS.get(self._key, self) is not self:
             return f"A newer explorer keeps the record {self.name!r}: changes here are not saved."
         content = record_format.dumps(record)
         try:
-            if self._read() not in (None, self._content, content):
+            if (found := self._read()) not in (None, self._content, self._attempted, content):
                 return (
                     f"Something else has changed the record {self.name!r}, so changes here are "
                     "not saved. Run the cell again to load it."
                 )
+            self._content, self._attempted = found, content
             write_atomically(self._path, [content])
         except OSError as error:
             return (
                 f"The record {self.name!r} could not be saved: {_why(error)}. The explorer still "
                 "has its state, and tries again at the next change and on close()."
             )
-        self._saved, self._content = record, content
+        self._saved, self._content, self._attempted, self._unsaved = record, content, None, None
         return ""
+
+    def let_go(self) -> None:
+        """Drop all that holds on to the data. Only `write` can be used from here on."""
+        del self.analysis, self._settings, self._encoded, self.choices, self.kept
 
     def _read(self) -> bytes | None:
         try:
@@ -119,13 +130,15 @@ class Record:
 
     def _resume(self, record: Json, data: Json, called: Json) -> None:
         fit, began_range = unwrap(self.analysis), record["began_with"]["t_range"]
+        compared = fit
         if data.get("rows_up_to") not in (None, began_range[1]) and "rows_up_to" in record["data"]:
             # Which rows of a Dask collection are at hand depends on T.
-            data = fingerprint(fit.retuned(t_range=began_range))
+            compared = fit.retuned(t_range=began_range)
         if fit.dataset.unsnapped is not None and record["began_with"]["permutations"] is None:
-            data = fingerprint(fit, p=fit.dataset.unsnapped)
-        if data["ids_sha256"] != record["data"]["ids_sha256"] and "rows_up_to" not in data:
-            record = _with_ids_found(record, fit, data)
+            compared = fit.described_as(replace(fit.dataset, p=fit.dataset.unsnapped))
+        data = data if compared is fit else fingerprint(compared)
+        if difference(record["data"], data):
+            record = migrated(record, compared)
         if differs := difference(record["data"], data):
             raise InputError(
                 f"The record {self.name!r} belongs to other data: {differs}. The file was left "
@@ -199,18 +212,15 @@ def last_call(path: PathLike) -> Json:
 
 def _resumed(fit: Fit, record: Json, called: Json) -> Fit:
     """Return the fit to show for this call: as the record left it, and tuned if it must be."""
-    began, kept, m = record["began_with"], record["settings"], fit.m
-    settings = fit.settings
-    is_new_call = _fixed(called, m) != _fixed(record["last_called_with"], m)
-    if not is_new_call:  # Otherwise the call is the latest word.
-        if kept.get("method") == POOLED.key and settings.method is MIRROR:
-            settings = settings.pooled()
+    kept, m, settings = record["settings"], fit.m, fit.settings
+    tuned = bool(record["tuned"]) or fit.tuned
+    if _fixed(called, m) != _fixed(record["last_called_with"], m):  # The call is the latest word.
+        tuned = tuned or not _is_no_choice(fit, kept, called)
+    else:
+        if kept.get("method") != called.get("method"):
+            settings = settings.by(_method_of(kept))
         if _fixed(kept, m)[:2] != _fixed(called, m)[:2]:
             settings = replace(settings, c=kept["c"], t_range=tuple(kept["t_range"]))
-
-    steps = [began, *((kept, called) if is_new_call else (called, kept))]
-    is_sound = all(_is_no_choice(fit, *step) for step in pairwise(steps))
-    tuned = bool(record["tuned"]) or fit.tuned or not is_sound
     if (settings, tuned) == (fit.settings, fit.tuned):
         return fit
     return fit.refitted(settings, tuned=tuned)
@@ -218,34 +228,33 @@ def _resumed(fit: Fit, record: Json, called: Json) -> Fit:
 
 def _is_no_choice(fit: Fit, before: Json, after: Json) -> bool:
     """Tell a step that changes nothing, adds a fact of the design, or takes a warning's advice."""
-    with_facts = before | {fact: after.get(fact) for fact in _FACTS if before.get(fact) is None}
-    if _fixed(after, fit.m) == _fixed(before | {"permutations": with_facts["permutations"]}, fit.m):
+    expected = before | {"permutations": before["permutations"] or after["permutations"]}
+    if _fixed(after, fit.m) == _fixed(expected, fit.m):
         return True
-    pooled = {} if "method" in before else _AS_ADVISED
-    if _fixed(after, fit.m) != _fixed(with_facts | pooled, fit.m):
+    old, new = _method_of(before), _method_of(after)
+    expected |= {"tested": after.get("tested")}
+    if new != old:
+        unused = dict.fromkeys({"c", "shape", "weight"} - set(new.takes))
+        expected |= unused | {name: after.get(name) for name in ("method", "copies")}
+    if _fixed(after, fit.m) != _fixed(expected, fit.m):
         return False
+
     # A shape or a weight has next to no bearing on the warnings.
     first = Settings(before["c"], tuple(before["t_range"]), permutations=before["permutations"])
-    earlier = fit.refitted(first, tuned=False)
-    if with_facts["tested"] != before.get("tested"):
-        return "filtered" in earlier.promise.doubts
-    return earlier.advises_pooled
+    try:
+        earlier = fit.refitted(replace(first.by(old), tested=before.get("tested")), tuned=False)
+    except InputError:  # The null copies of that call are not at hand.
+        return False
+    is_advised = earlier.advice is not None and earlier.advice[0] == new
+    if after.get("tested") == before.get("tested"):
+        return is_advised
+    has_grown = after.get("tested", 0) > before.get("tested", 0)
+    is_needed = new == old or is_advised or (old, new) == (MIRROR, POOLED)
+    return has_grown and is_needed and "filtered" in earlier.promise.doubts
 
 
-def _with_ids_found(record: Json, fit: Fit, data: Json) -> Json:
-    """Carry a record that knew its rows by position over to the same p-values with ids."""
-    if difference(record["data"], fingerprint(fit, own_ids=None)):
-        return record
-
-    def by_rows(selection: Any) -> Any:
-        is_listed = selection and isinstance(selection, list)
-        return {"rows": " ".join(map(str, selection))} if is_listed else selection
-
-    record = record | {"data": data, "selection": by_rows(record["selection"])}
-    if record["version"] >= record_format.NAMING:
-        kept = record["kept_selections"]
-        record["kept_selections"] = {name: by_rows(each) for name, each in kept.items()}
-    return record
+def _method_of(settings: Json) -> Method:
+    return METHODS[settings.get("method", MIRROR.key)]
 
 
 @contextmanager
@@ -268,7 +277,7 @@ def _describe(fit: Fit) -> Json:
     is_named, given = isinstance(settings.weight, str), settings.arguments()
     return {
         **{name: given[name] for name in record_format.ADDED_SETTINGS if name in given},
-        **({"copies": _describe_copies(fit.copies)} if fit.copies else {}),
+        **({"copies": describe_copies(fit.copies)} if fit.copies else {}),
         "c": settings.c,
         "t_range": [s1, s2],
         "improved": settings.improved,
@@ -278,14 +287,6 @@ def _describe(fit: Fit) -> Json:
         if is_named
         else weight and _describe_function(weight.psi, 0, 0.5),
     }
-
-
-def _describe_copies(copies: NullCopies) -> Json:
-    """Other copies of the same data are a second try, and so count as tuning."""
-    return dict(
-        (f"{name}_sha256", digest([value])) if isinstance(value, np.ndarray) else (name, value)
-        for name, value in copies.choices().items()
-    )
 
 
 def _describe_function(function: Curve, low: float, high: float) -> Json:

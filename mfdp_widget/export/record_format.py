@@ -16,14 +16,13 @@ from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.methods import METHODS
 from mfdp_widget.errors import InputError
-from mfdp_widget.export.writing import encode
-from mfdp_widget.inputs.dataset import as_ids
-from mfdp_widget.inputs.ids.text import plain_ids
+from mfdp_widget.export.writing import RECORD_FORMAT, encode
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids
 from mfdp_widget.inputs.wording import show
 
 Json = dict[str, Any]
 
-NAME = "mfdp-widget record"
+NAME = RECORD_FORMAT
 VERSION = 3
 # The first format with kept selections and pinned names.
 NAMING = 3
@@ -62,7 +61,7 @@ def loads(content: bytes, name: str) -> Json:
         _check(record["data"], {"samples_sha256": _is_digest}, "data.")
     if record["version"] >= NAMING:
         _check(record, NAMED, "")
-    for key in _HOLD_SETTINGS:
+    for key in HOLD_SETTINGS:
         added = {name: check for name, check in ADDED_SETTINGS.items() if name in record[key]}
         _check(record[key], added, f"{key}.")
     return record
@@ -72,32 +71,35 @@ def version_for(record: Json, *, names_any: bool) -> int:
     """Return the oldest format that says it all, so that older releases open what they can."""
     if names_any:
         return NAMING
-    return 2 if any(record[key].keys() & ADDED_SETTINGS for key in _HOLD_SETTINGS) else 1
+    return 2 if any(record[key].keys() & ADDED_SETTINGS for key in HOLD_SETTINGS) else 1
 
 
 def encode_selection(fit: Fit, selected: Subset, chosen: Sequence[Any]) -> list[str | int] | Json:
     """Return the ids where they are few and tell the rows exactly; otherwise runs of rows."""
-    listed = plain_ids(as_ids(chosen)) if len(chosen) <= _MOST_IDS else None
-    if listed is not None and fit.tells_by_text(listed, selected):
-        return listed
-    changes = np.diff(np.asarray(selected.mask), prepend=False, append=False)
+    listed = fit.ids_that_tell(as_ids(chosen), selected) if len(chosen) <= _MOST_IDS else None
+    return as_runs(np.asarray(selected.mask)) if listed is None else listed
+
+
+def as_runs(mask: Mask) -> Json:
+    """Return a selection by its rows."""
+    changes = np.diff(mask, prepend=False, append=False)
     edges = np.flatnonzero(changes).reshape(-1, 2).tolist()
     runs = (f"{start}-{end - 1}" if end - start > 1 else f"{start}" for start, end in edges)
     return {"rows": " ".join(runs)}
 
 
 def decode_selection(fit: Fit, selection: list[str | int] | Json) -> Any:
-    """Return the selected ids. They are matched as text: another container may change types."""
+    """Return the selected ids, or else a mask of the selected rows."""
     if isinstance(selection, dict):
-        return fit.select(_rows_in(selection["rows"], fit.select([]).mask.size)).ids
+        return _rows_in(selection["rows"], fit.select([]).mask.size)
     if not selection:
         return []
-    ids = fit.ids_written(selection)
     try:
-        fit.select(ids)
+        selected = fit.select(selection, missing_too=True)
     except InputError as error:
         raise DamagedRecordError(f"its selection does not fit ({error})") from None
-    return ids
+    # In an older record, an id such as "." stands for all the rows that have it.
+    return selection if set(PLACEHOLDERS).isdisjoint(selection) else np.asarray(selected.mask)
 
 
 def _rows_in(runs: str, row_count: int) -> Mask:
@@ -161,7 +163,7 @@ NAMED: Json = {
     ),
     "pinned_rows": lambda rows: isinstance(rows, list) and all(map(_is_count, rows)),
 }
-_HOLD_SETTINGS = ("settings", "began_with", "last_called_with")
+HOLD_SETTINGS = ("settings", "began_with", "last_called_with")
 _FIELDS: Json = {
     "version": lambda version: _is_count(version) and 1 <= version <= VERSION,
     "data": {"m": _is_count, "rows": _is_count, "p_sha256": _is_digest, "ids_sha256": _is_digest},
@@ -169,7 +171,7 @@ _FIELDS: Json = {
     "thresholds": _are_shares,
     "selection": _is_selection,
     "tuned": lambda tuned: isinstance(tuned, bool),
-    **dict.fromkeys(_HOLD_SETTINGS, SETTINGS),
+    **dict.fromkeys(HOLD_SETTINGS, SETTINGS),
 }
 
 

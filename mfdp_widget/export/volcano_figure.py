@@ -14,7 +14,7 @@ from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.inputs.annotations.x_axis import XAxis
 from mfdp_widget.inputs.ids.text import id_texts
-from mfdp_widget.text import show_number
+from mfdp_widget.text import drawable, show_number
 
 # As on the screen: a colour and a shape for each kept selection in turn, and for the current one.
 _KEPT = [("#d55e00", "^"), ("#009e73", "v"), ("#b8860b", "s"), ("#cc79a7", "p")]
@@ -77,7 +77,8 @@ def plot_volcano(ax: Axes, findings: Findings) -> None:
     top = _leads(top, x, (high - low) * _PEAK) if across.chromosomes else top[:_CANDIDATES]
     rows = np.r_[asked, top[~np.isin(top, asked)]]
     are_optional = np.arange(rows.size) >= asked.size
-    wanted = zip(id_texts(shown.names(rows)), x[rows], y[rows], are_optional.tolist(), strict=True)
+    labels = map(drawable, id_texts(shown.names(rows)))
+    wanted = zip(labels, x[rows], y[rows], are_optional.tolist(), strict=True)
     avoided: Floats = np.column_stack((x, y))[np.r_[best, asked]]
     name_points(ax, list(wanted), avoided, _TOP_HITS)
 
@@ -114,7 +115,7 @@ def _draw_x_axis(ax: Axes, across: XAxis, low: float, high: float) -> None:
         ax.xaxis.set_major_formatter("{x:,g}")
         ends = np.exp2(ends.clip(max=1023))
     ax.set_xlim(*ends)
-    ax.set_xlabel(textwrap.shorten(across.name, 100, placeholder="…"), parse_math=False)
+    ax.set_xlabel(textwrap.shorten(drawable(across.name), 100, placeholder="…"), parse_math=False)
     ticks: dict[float, str] = {}
     room, letter = -np.inf, (high - low) / 100
     for i, (name, _, start, end) in enumerate(across.chromosomes):
@@ -122,7 +123,7 @@ def _draw_x_axis(ax: Axes, across: XAxis, low: float, high: float) -> None:
             ax.axvspan(start, end, color=GREY, alpha=0.08, linewidth=0)
         middle, half = (start + end) / 2, letter * (len(name) + 0.4) / 2
         if middle - half > room:
-            ticks[middle], room = name, middle + half
+            ticks[middle], room = drawable(name), middle + half
     if across.chromosomes:
         ax.set_xticks(list(ticks), list(ticks.values()), parse_math=False)
 

@@ -1,9 +1,11 @@
 """Write a file so that a reader finds the old content or the new, and never a part."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from errno import EACCES
 from pathlib import Path
 
@@ -11,6 +13,10 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.wording import show
 
 PathLike = str | os.PathLike[str]
+
+RECORD_FORMAT = "mfdp-widget record"
+_RECORD_START = re.compile(rb'(?s)\A\s*\{.*"format":\s*"' + RECORD_FORMAT.encode())
+_LOOKED_AT = 1 << 16
 
 
 def as_path(path: object, name: str = "path") -> Path:
@@ -27,6 +33,25 @@ def as_file(path: object, name: str = "path") -> Path:
     if isinstance(path, str) and path.endswith(("/", os.sep)):
         raise InputError(f"{name} must be the path of a file, and {show(path)} is a folder's.")
     return absolute
+
+
+def check_spares(target: Path, inputs: Iterable[str | None]) -> None:
+    """Refuse to export onto an input, by any of its names, or onto any explorer's record."""
+    if not target.is_file():
+        return
+    with suppress(OSError), target.open("rb") as file:
+        if _RECORD_START.search(file.read(_LOOKED_AT)):
+            raise InputError(
+                f"{show(target.name)} is an explorer's record, and would be overwritten. Give the "
+                "export another name."
+            )
+    for path in filter(None, inputs):
+        with suppress(OSError):
+            if target.samefile(path):
+                raise InputError(
+                    f"{show(target.name)} is an input, and would be overwritten. Give the export "
+                    "another name."
+                )
 
 
 def encode(text: str) -> bytes:

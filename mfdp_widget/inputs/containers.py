@@ -18,43 +18,53 @@ from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import Inexact, is_number
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers, parse_p_values
-from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
+from mfdp_widget.inputs.values.pairs import one_triangle
+from mfdp_widget.inputs.values.results_of_tests import is_result, notes_on_result, p_values_in
 from mfdp_widget.inputs.wording import show
 
 
-def unpack(container: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
-    """Return the numbers in a container that holds only p-values. Their range is not checked."""
+def unpack(container: Any, taker: str) -> tuple[Floats, Dataset]:
+    """Return the p-values, unchecked and in their shape, and what else is known of them.
+
+    `taker` is the function that the user called.
+    """
     if isinstance(container, Hypotheses):
-        container = unwrap(container)
-    if isinstance(container, Dataset):
-        return container.p, container.notes
+        return unwrap(container).p, unwrap(container)
+    values, notes = numbers_in(container, taker)
+    values, pair_notes = one_triangle(values)
+    return values, Dataset(np.empty(0), notes=notes + pair_notes + notes_on_result(container))
+
+
+def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, tuple[Diagnostic, ...]]:
+    """Return the numbers in a container that holds only p-values, with notes on reading them."""
     if isinstance(container, str | os.PathLike) and not is_number(str(container)):
         raise InputError(
-            f"adjust takes p-values, but found the text or path {show(container)}. "
-            "For a file, use analyze(path).to_frame()."
+            f"{taker} takes p-values, but found the text or path {show(container)}. "
+            "For a file, pass read(path), or use analyze(path).to_frame()."
         )
     if not is_result(container):
         container = as_plain(container)[0]
     if is_pandas(container, "DataFrame"):
         columns = columns_of_frame(container)
-        return _one_family(columns, [column for _, column in container.items()])
+        return _one_family(columns, [column for _, column in container.items()], taker)
     if (frame := other_frames.as_frame(container)) is not None:
         frame = other_frames.collected(frame)
         values = [other_frames.series_values(column) for column in frame.iter_columns()]
-        return _one_family(columns_of_other_frame(frame), values)
+        return _one_family(columns_of_other_frame(frame), values, taker)
     if (series := other_frames.as_series(container)) is not None:
         container = other_frames.series_values(series)
     return parse_p_values(container)
 
 
 def _one_family(
-    columns: Sequence[Column], values: Sequence[Any]
+    columns: Sequence[Column], values: Sequence[Any], taker: str
 ) -> tuple[Floats, tuple[Diagnostic, ...]]:
     """Read a frame like a matrix, unless it is a results table."""
     if (other := _not_p_values(columns)) is not None:
+        instead = ", or use analyze(table).to_frame()" * (taker == "adjust")
         raise InputError(
-            f"adjust takes p-values alone, but found a table with the column {show(other.name)}. "
-            "Pass its column of raw p-values, or use analyze(table).to_frame()."
+            f"{taker} takes p-values alone, but found a table with the column {show(other.name)}. "
+            f"Pass its column of raw p-values{instead}."
         )
     parsed = [
         parse_numbers(cells, f"The p-values in column {show(column.name)}")

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Floats, read_only
+from mfdp_widget.engine.arrays import Counts, Floats, read_only
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.annotations.adjusted_column import Evidence, count_tests
+from mfdp_widget.inputs.annotations.labels import Labels
+from mfdp_widget.inputs.annotations.other_columns import OtherColumns, are_values
+from mfdp_widget.inputs.annotations.roles import find_label
 from mfdp_widget.inputs.columns.choice import Choice, Columns
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.names import is_ratio
 from mfdp_widget.inputs.columns.telltales import told_by
-from mfdp_widget.inputs.ids.text import id_texts
-from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
-from mfdp_widget.inputs.values.other_frames import as_series, series_values
-from mfdp_widget.inputs.values.results_of_tests import p_values_in
+from mfdp_widget.inputs.ids.matching import (
+    Axis,
+    as_series_if_named,
+    by_dimension,
+    dimensions_of,
+    match,
+)
+from mfdp_widget.inputs.ids.text import as_ids, id_texts
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
+from mfdp_widget.inputs.values.pairs import one_triangle
+from mfdp_widget.inputs.values.results_of_tests import notes_on_result, p_values_in
 from mfdp_widget.inputs.values.scales import Scale, to_p_values
 from mfdp_widget.inputs.wording import show
 
@@ -35,6 +45,20 @@ class Source(NamedTuple):
 
     path: str
     options: dict[str, Any]
+    # Where that path led at the time.
+    absolute: str
+
+
+class Misread(NamedTuple):
+    """How an earlier release read the same input, so that its records can still be opened.
+
+    `rows` has the present row of each row of that reading, or -1. None means "as at present".
+    """
+
+    p: Floats
+    ids: NDArray[Any] | None = None
+    rows: Counts | None = None
+    copies: NullCopies | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +92,12 @@ class Dataset:
         The p-values as they were given, if they have since been moved onto their grid.
     others : OtherColumns
         The rest of the table, if there was one.
+    dimensions : dict
+        Those of the xarray which held the p-values, if one did.
+    chosen_labels : Labels or None
+        None if the labels are to be found among the other columns.
+    misread : function or None
+        Gives the reading that has since been corrected, if there was one.
     """
 
     p: Floats
@@ -83,6 +113,9 @@ class Dataset:
     other_id_columns: tuple[Hashable, ...] = ()
     unsnapped: Floats | None = None
     others: OtherColumns = field(default_factory=OtherColumns)
+    dimensions: Mapping[Any, Axis] = field(default_factory=dict)
+    chosen_labels: Labels | None = None
+    misread: Callable[[], Misread] | None = None
 
     def __post_init__(self) -> None:
         read_only(self.p)
@@ -93,6 +126,22 @@ class Dataset:
     def ids(self) -> NDArray[Any]:
         """The identifier of each row; its position if it has none of its own."""
         return read_only(np.arange(self.p.size) if self.own_ids is None else as_ids(self.own_ids))
+
+    @cached_property
+    def labels(self) -> Labels:
+        """The names that people know the rows by."""
+        return self.chosen_labels or Labels(self.others, find_label(self.others))
+
+    @cached_property
+    def evidence(self) -> Evidence | None:
+        """What the table's own BH column says of the number of tests, if it has one."""
+        return count_tests(self.p if self.unsnapped is None else self.unsnapped, self.others)
+
+    @property
+    def axis(self) -> Axis:
+        """The rows, to match other values to."""
+        names = [each for each in (self.index, self.own_ids) if each is not None]
+        return Axis(self.p.size, "row", names, follows_index=self.index is not None)
 
     @property
     def effect_label(self) -> str:
@@ -111,61 +160,107 @@ class Dataset:
         """Return the same rows with further notes."""
         return replace(self, notes=self.notes + notes)
 
-    def check_shape(self, array: NDArray[Any], name: str) -> None:
-        """Refuse an array of several dimensions, unless it is laid out as the p-values were."""
-        if array.ndim > 1 and array.shape != self.shape:
-            wanted = f"have the p-values' shape {self.shape}, or " * (len(self.shape) > 1)
-            raise InputError(f"{name} must {wanted}be flat, but found the shape {array.shape}.")
+    def with_ids(self, ids: Any) -> Dataset:
+        """Take an id for each row."""
+        ids, notes = self.per_row(ids, "ids", as_ids)
+        return replace(self, own_ids=ids).with_notes(*notes)
 
-    def one_per_row(self, given: Any, values: NDArray[Any], name: str) -> NDArray[Any]:
-        """Return a read-only copy of `values`, which came from `given`, if they match the rows."""
-        if isinstance(given, str | Set) or values.size != self.p.size:
+    def with_effect(self, effect: Any) -> Dataset:
+        """Take an effect for each row."""
+        values, notes = self.per_row(effect, "effect", lambda e: parse_numbers(e, "Effects")[0])
+        name = name if isinstance(name := getattr(effect, "name", None), str) else ""
+        return replace(self, effect=values, effect_name=name).with_notes(*notes)
+
+    def with_label(self, label: Any) -> Dataset:
+        """Take `label`: a column, a name for each row, or False for none."""
+        if are_values(label):
+            given, notes = self.per_row(label, "label", as_ids)
+            labels = Labels(self.others, str(getattr(label, "name", None) or "label"), given)
+            return replace(self, chosen_labels=labels).with_notes(*notes)
+        name = None if label is False else self.others.name_of(label, "label", "ids")
+        return replace(self, chosen_labels=Labels(self.others, name))
+
+    def per_row(
+        self,
+        given: Any,
+        argument: str,
+        convert: Callable[[Any], NDArray[Any]],
+        *,
+        flat: bool = False,
+    ) -> tuple[NDArray[Any], tuple[Diagnostic, ...]]:
+        """Return a read-only array with a value for each row, and any note on how they matched.
+
+        With `flat`, not even a single column passes for one dimension.
+        """
+        given = self.laid_out(given, argument)
+        values = convert(given)
+        if isinstance(given, str | Set):
             raise InputError(
-                f"{name} needs one value for each of the {self.p.size:,} rows, in order, "
-                f"but found {values.size:,}: {show(given)}."
+                f"{argument} needs one value for each of the {self.p.size:,} rows, in order, "
+                f"but found {show(given)}."
             )
-        if (
-            self.index is not None
-            and is_pandas(given, "Series")
-            and not given.index.equals(self.index)
-        ):
-            raise InputError(
-                f"{name} is a Series with another index than the p-values, so its rows may be in "
-                "another order. Reindex it, or pass its .to_numpy() to match rows by position."
-            )
-        return read_only(values.flatten())
+        is_grid = values.ndim > 1 and (flat or np.squeeze(values).ndim > 1 < len(self.shape))
+        if is_grid and values.shape != self.shape:
+            wanted = f"have the p-values' shape {self.shape}, or " * (len(self.shape) > 1)
+            raise InputError(f"{argument} must {wanted}be flat, but has the shape {values.shape}.")
+        names = given.index if is_pandas(given, "Series") else None
+        order, note = match(self.axis, names, values.size, argument)
+        # Lists that are passed side by side can only go by position, which needs no saying.
+        is_obvious = names is None and self.index is None
+        return read_only(values.flatten()[order]), (note,) if note and not is_obvious else ()
+
+    def laid_out(self, given: Any, argument: str) -> Any:
+        """Put an xarray's dimensions in the p-values' order. What names rows becomes a Series."""
+        if len(self.dimensions) > 1 and is_pandas(given, "Series") and given.index.nlevels > 1:
+            given = given.to_xarray()
+        if is_loaded(given, "xarray", "DataArray") and given.ndim > 1:
+            if self.dimensions:
+                return by_dimension(given, self.dimensions, argument)
+            if self.index is not None and set(given.dims) == set(self.index.names):
+                return given.to_series()
+        return as_series_if_named(given)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"chosen_labels": self.labels}
 
 
 def checked_dataset(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Dataset:
     """Check and copy a user's values. Without `ids`, those of a Series are its index."""
-    values, notes = to_p_values(*parse_numbers(p_values_in(p), "p-values"), scale)
+    whole, notes = to_p_values(*parse_numbers(p_values_in(p), "p-values"), scale)
+    values, pair_notes = one_triangle(whole)
     is_new = type(p) in (list, tuple) or (
         isinstance(p, np.ndarray) and not np.may_share_memory(p, values)
     )
     index = p.index if is_pandas(p, "Series") else None
-    flat = values.ravel() if is_new else values.flatten()
-    rows = Dataset(flat, notes=notes, index=index, shape=values.shape)
-
-    if ids is None:
-        ids = index
+    rows = Dataset(
+        values.ravel() if is_new else values.flatten(),
+        notes=notes + pair_notes + notes_on_result(p),
+        index=index,
+        shape=values.shape,
+        dimensions=dimensions_of(p),
+        misread=partial(Misread, whole.flatten()) if pair_notes else None,
+    )
     if ids is not None:
-        ids = rows.one_per_row(ids, as_ids(ids), "ids")
-    if effect is not None:
-        if isinstance(name := getattr(effect, "name", None), str):
-            rows = replace(rows, effect_name=name)
-        effect = rows.one_per_row(effect, parse_numbers(effect, "Effects")[0], "effect")
-    return replace(rows, own_ids=ids, effect=effect)
+        rows = rows.with_ids(ids)
+    elif index is not None:
+        rows = replace(rows, own_ids=read_only(as_ids(index).copy()))
+    return rows if effect is None else rows.with_effect(effect)
 
 
 def from_columns(
     choice: Choice, load: Callable[[Column], Any], ids: Any = None, effect: Any = None
 ) -> Dataset:
     """Load the chosen columns. `ids` and `effect` are used where they give the values instead."""
-    ids, effect = (
-        load(column) if column else None if given is False else given
-        for column, given in ((choice.ids, ids), (choice.effect, effect))
-    )
-    dataset = checked_dataset(load(choice.p), ids, effect, choice.scale)
+    dataset = checked_dataset(load(choice.p), None, None, choice.scale)
+    # The table's own columns are in the order of its rows, and need no matching.
+    if choice.ids:
+        dataset = replace(dataset, own_ids=read_only(as_ids(load(choice.ids)).copy()))
+    elif ids is not None and ids is not False:
+        dataset = dataset.with_ids(ids)
+    if choice.effect:
+        dataset = replace(dataset, effect=parse_numbers(load(choice.effect), "Effects")[0].copy())
+    elif effect is not None and effect is not False:
+        dataset = dataset.with_effect(effect)
     return as_chosen(dataset, choice, told_by_rows(choice, load))
 
 
@@ -182,20 +277,3 @@ def as_chosen(dataset: Dataset, choice: Choice, told: Iterable[Diagnostic]) -> D
     """Add what the choice of columns and its telltales have to say."""
     chosen = replace(dataset, columns=choice.columns, other_id_columns=choice.other_id_columns)
     return chosen.with_notes(*choice.notes, *told)
-
-
-def as_ids(ids: Any) -> NDArray[Any]:
-    """Return identifiers as an array, each of the type that it came in."""
-    if is_pandas(ids, "Series") or is_pandas(ids, "Index"):
-        # Integers beside a missing value would otherwise turn into floats.
-        return np.asarray(
-            ids, dtype=None if ids.dtype.kind in "iub" and not ids.hasnans else object
-        )
-    if (series := as_series(ids)) is not None:
-        ids = series_values(series)
-    if hasattr(ids, "__array__"):
-        array = np.atleast_1d(np.asarray(ids))
-        return array.astype(object) if array.dtype.kind == "U" else array
-    if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
-        ids = [ids]
-    return np.fromiter(ids, dtype=object)

@@ -1,24 +1,49 @@
 """What other libraries return, as plain p-values or a table. None of them is imported here."""
 
-from collections.abc import Mapping, Sized
-from typing import Any
+from collections.abc import Callable, Mapping, Sized
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.choice import choose
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
-from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
+from mfdp_widget.inputs.dataset import Misread
+from mfdp_widget.inputs.ids.matching import as_series_if_named
+from mfdp_widget.inputs.ids.text import as_ids
+from mfdp_widget.inputs.values.number_text import is_number
+from mfdp_widget.inputs.values.numbers import as_floats, is_loaded, is_pandas
 from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
 from mfdp_widget.inputs.wording import show
 
-_OF_RANKED_GENES = ("names", "pvals", "logfoldchanges")
+_OF_RANKED_GENES = ("names", "pvals", "logfoldchanges", "pvals_adj")
 
 
-def as_plain(data: Any, p: Any = None) -> tuple[Any, Any]:
-    """Return a Series or a frame for an object that is neither, and what is left of `p`."""
+class Plain(NamedTuple):
+    """A Series or a frame, what is left of the user's `p`, and what else the object has told."""
+
+    data: Any
+    p: Any
+    # The columns to take as `ids` and `effect`, unless the user names others.
+    roles: Mapping[str, str] = {}
+    notes: tuple[Diagnostic, ...] = ()
+    misread: Callable[[], Misread] | None = None
+
+
+def as_plain(data: Any, p: Any = None) -> Plain:
+    """Turn an object that is neither a Series nor a frame into one, if it has names or columns."""
+    if is_anndata(data):
+        return _from_anndata(data, p)
+    if _is_fitted_model(data):
+        return _from_fitted_model(data, p)
+    return Plain(*_from_container(data, p))
+
+
+def _from_container(data: Any, p: Any) -> tuple[Any, Any]:
     if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
         return _frame(data), p
     if is_loaded(data, "xarray", "Dataset"):
@@ -27,17 +52,11 @@ def as_plain(data: Any, p: Any = None) -> tuple[Any, Any]:
         return _from_mapping(data, p)
     if isinstance(data, list | tuple) and data and isinstance(data[0], Mapping):
         return _frame(data), p
-    if is_loaded(data, "xarray", "DataArray") and data.ndim == 1 and data.indexes:
-        return data.to_series(), p
-    if is_anndata(data):
-        return _from_anndata(data, p)
     if hasattr(type(data), "run_wald_test"):
         if not hasattr(data, "results_df"):
             raise InputError("This DeseqStats has no results yet. Call its summary() first.")
         return data.results_df, p
-    if _is_fitted_model(data):
-        return _from_fitted_model(data, p)
-    return data, p
+    return as_series_if_named(data), p
 
 
 def is_anndata(data: Any) -> bool:
@@ -105,28 +124,76 @@ def _from_xarray(data: Any, p: Any) -> tuple[Any, Any]:
     return frame if set(dimensions) & set(data.indexes) else frame.reset_index(drop=True), name
 
 
-def _from_anndata(data: Any, p: Any) -> tuple[Any, Any]:
+def _from_anndata(data: Any, p: Any) -> Plain:
     """Take what scanpy's `rank_genes_groups` stored, or else the table of the variables."""
     ranked = {
         key: stored
         for key, stored in data.uns.items()
         if isinstance(stored, Mapping) and {"names", "pvals"} <= stored.keys()
     }
-    contrasts = {
-        group if len(ranked) == 1 else f"{key}: {group}": _frame(
-            {field: stored[field][group] for field in _OF_RANKED_GENES if field in stored}
-        )
-        for key, stored in ranked.items()
-        for group in stored["names"].dtype.names
-    }
-    if contrasts and p not in data.var.columns:
-        return _one_contrast(contrasts, p)
+    if ranked and p not in data.var.columns:
+        originals = {key: _original(stored, ranked) for key, stored in ranked.items()}
+        tests = dict.fromkeys(originals.values())
+        in_full = {
+            f"{key}: {group}": (key, group)
+            for key, stored in ranked.items()
+            for group in stored["names"].dtype.names
+        }
+        contrasts = {
+            group if len(tests) == 1 else name: (key, group)
+            for name, (key, group) in in_full.items()
+            if key in tests
+        }
+        (key, group), p = (in_full[p], None) if p in in_full else _one_contrast(contrasts, p)
+        return _in_order_of_var(data, ranked[originals[key]], group, p, ranked[key]["names"][group])
     if p is None and not any(map(names.p_name, data.var.select_dtypes(exclude=bool).columns)):
         raise InputError(
             "The AnnData holds no p-values. Test its genes first, with mfdp.resample(data, groups) "
             "or scanpy's rank_genes_groups; of pydeseq2, pass the DeseqStats."
         )
-    return data.var, p
+    return Plain(data.var, p)
+
+
+def _original(stored: Mapping[str, Any], ranked: Mapping[str, Any]) -> str:
+    """Return the key of the results that `filter_rank_genes_groups` copied, or else their own."""
+    import pandas as pd
+
+    def blanked(key: str) -> tuple[int, int]:
+        genes = pd.DataFrame(ranked[key]["names"])
+        return int((genes.isna() | (genes == "")).sum().sum()), len(key)
+
+    p = pd.DataFrame(stored["pvals"])
+    return min((key for key in ranked if p.equals(pd.DataFrame(ranked[key]["pvals"]))), key=blanked)
+
+
+def _in_order_of_var(data: Any, stored: Any, group: str, p: Any, old_ids: Any) -> Plain:
+    """Give each variable its row, with its columns. scanpy lists them by their scores."""
+    import pandas as pd
+
+    ranking = _frame({field: stored[field][group] for field in _OF_RANKED_GENES if field in stored})
+    # By default scanpy tests the genes of `raw`, which may be more.
+    are_raw = data.raw is not None and not ranking.names.isin(data.var_names).all()
+    var = data.raw.var if are_raw else data.var
+
+    def keys(genes: Any) -> Any:
+        genes = pd.Series(np.asarray(genes, object), dtype=object)
+        return pd.MultiIndex.from_arrays([genes, genes.groupby(genes, dropna=False).cumcount()])
+
+    own, tested = keys(var.index), keys(ranking.names)
+    # Genes that were dropped after the test still count among the tests.
+    every = own.append(tested[~tested.isin(own)])
+    table = ranking.set_axis(tested).reindex(every).assign(names=every.get_level_values(0))
+    columns = var.loc[:, ~var.columns.isin(table.columns)].set_axis(own).reindex(every)
+    table = pd.concat([table, columns], axis=1).reset_index(drop=True)
+
+    message = (
+        "The AnnData's var_names repeat, so it cannot be told which of those genes has which "
+        "p-value. Call its var_names_make_unique(), and rank the genes again."
+    )
+    notes = () if var.index.is_unique else (Diagnostic("repeated_names", "warning", message),)
+    roles = {"ids": "names"} | ({"effect": "logfoldchanges"} if "logfoldchanges" in stored else {})
+    by_score = (as_floats(ranking.pvals, "p-values"), as_ids(old_ids), every.get_indexer(tested))
+    return Plain(table, "pvals" if p is None else p, roles, notes, partial(Misread, *by_score))
 
 
 def _is_fitted_model(data: Any) -> bool:
@@ -135,13 +202,27 @@ def _is_fitted_model(data: Any) -> bool:
     return not is_table and all(hasattr(data, name) for name in ("params", "pvalues"))
 
 
-def _from_fitted_model(fit: Any, p: Any) -> tuple[Any, Any]:
+def _from_fitted_model(fit: Any, p: Any) -> Plain:
     """Take a row for each coefficient. A model of several outcomes has a contrast for each."""
-    p_values, estimates = _frame(fit.pvalues), _frame(fit.params)
-    terms = getattr(getattr(fit, "model", None), "exog_names", None) or []
+    model, p_values, estimates = (
+        getattr(fit, "model", None),
+        _frame(fit.pvalues),
+        _frame(fit.params),
+    )
+    terms = getattr(model, "exog_names", None) or []
     index = terms if len(terms) == len(p_values) else p_values.index
     tables = {
-        outcome: _frame({"pvalue": p_values[outcome], "coef": estimates[outcome]}).set_axis(index)
-        for outcome in p_values.columns
+        str(column): _frame({"pvalue": p_values[column], "coef": estimates[column]}).set_axis(index)
+        for column in p_values.columns
     }
-    return _one_contrast(tables, p)
+    # MNLogit numbers these columns from 0, but its summary names each by its outcome.
+    outcomes = list(map(str, getattr(model, "_ynames_map", {}).values()))
+    are_numbers = any(map(is_number, outcomes))
+    if len(outcomes) != len(tables) + 1 or (str(p) in tables and not are_numbers):
+        return Plain(*_one_contrast(tables, p))
+    if len(tables) == 1 and str(p) in tables:  # With two outcomes, there is no other to mean.
+        p = None
+    by_number = tables.get(str(p))
+    misread = None if by_number is None else partial(Misread, by_number.pvalue.to_numpy())
+    named = dict(zip(outcomes[1:], tables.values(), strict=True))
+    return Plain(*_one_contrast(named, p), misread=misread)

@@ -11,6 +11,7 @@ from mfdp_widget.facade import Facade
 from mfdp_widget.inputs.columns.choice import Columns
 from mfdp_widget.inputs.dataset import Dataset, checked_dataset
 from mfdp_widget.inputs.held_objects import as_plain
+from mfdp_widget.inputs.ids.matching import as_series_if_named
 
 
 class Hypotheses(Facade[Dataset]):
@@ -33,7 +34,9 @@ class Hypotheses(Facade[Dataset]):
     """
 
     def __init__(self, p: Any, ids: Any = None, effect: Any = None) -> None:
-        self._inner = checked_dataset(as_plain(p)[0] if isinstance(p, Mapping) else p, ids, effect)
+        self._inner = checked_dataset(
+            as_plain(p).data if isinstance(p, Mapping) else as_series_if_named(p), ids, effect
+        )
 
     @property
     def p(self) -> Floats:

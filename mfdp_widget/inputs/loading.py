@@ -13,10 +13,18 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
 from mfdp_widget.inputs.columns.choice import Choice, choose
-from mfdp_widget.inputs.columns.column import Column, columns_of_frame, columns_of_other_frame
-from mfdp_widget.inputs.dataset import Dataset, Source, as_ids, checked_dataset, from_columns
+from mfdp_widget.inputs.columns.column import (
+    SAMPLE_ROWS,
+    Column,
+    columns_of_frame,
+    columns_of_other_frame,
+)
+from mfdp_widget.inputs.columns.id_column import genes_behind
+from mfdp_widget.inputs.dataset import Dataset, Source, checked_dataset, from_columns
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.ids.matching import is_numbering
+from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.scales import check_scale
@@ -88,7 +96,16 @@ def as_dataset(
     if sheet is not None:
         raise InputError(f"sheet={show(sheet)} names a sheet, but the data is not a file.")
 
-    data, p = as_plain(data, p)
+    plain = as_plain(data, p)
+    given = {"ids": ids, "effect": effect}
+    roles = {role: plain.roles.get(role) if each is None else each for role, each in given.items()}
+    dataset = _from_memory(plain.data, plain.p, scale=scale, **roles)
+    if plain.misread or plain.notes:
+        return replace(dataset, misread=plain.misread).with_notes(*plain.notes)
+    return dataset
+
+
+def _from_memory(data: Any, p: Any, *, ids: Any, effect: Any, scale: Any) -> Dataset:
     if is_pandas(data, "DataFrame"):
         choice = choose_in_frame(data, p=p, ids=ids, effect=effect, scale=scale)
         dataset = from_columns(choice, lambda column: data.iloc[:, column.position], ids, effect)
@@ -127,17 +144,20 @@ def _from_file(path: str | os.PathLike[str], **options: Any) -> Dataset:
     from mfdp_widget.inputs.files.rereading import load_with_others
 
     dataset = load_with_others(path, options)
-    given = {name: value for name, value in options.items() if value is not None}
-    return replace(dataset, source=Source(os.fsdecode(path), given))
+    given = {option: value for option, value in options.items() if value is not None}
+    name = os.fsdecode(path)
+    return replace(dataset, source=Source(name, given, os.path.abspath(os.path.expanduser(name))))
 
 
 def choose_in_frame(
     frame: pd.DataFrame, *, p: Any = None, ids: Any = None, effect: Any = None, scale: Any = None
 ) -> Choice:
     """Choose columns from the first rows of a pandas frame. No id column means its index."""
-    if ids is None and (frame.index.name is not None or frame.index.dtype.kind not in "iu"):
-        ids = False
-    return _choose(columns_of_frame(frame), p, ids, effect, scale)
+    columns = columns_of_frame(frame)
+    if ids is None and not is_numbering(frame.index):
+        genes = genes_behind(frame.index[:SAMPLE_ROWS].tolist(), columns)
+        ids = genes.name if genes else False
+    return _choose(columns, p, ids, effect, scale)
 
 
 def _choose(columns: Sequence[Column], p: Any, ids: Any, effect: Any, scale: Any) -> Choice:

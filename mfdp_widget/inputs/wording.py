@@ -1,18 +1,37 @@
 """How messages quote a value, a position and a count."""
 
 import reprlib
+from collections.abc import Iterable
 
 import numpy as np
 
-_brief = reprlib.Repr()
+_MOST_LISTED = 10
+
+
+class _Brief(reprlib.Repr):
+    def repr1(self, x: object, level: int) -> str:
+        """Write numpy's scalars as Python's own, also inside a list."""
+        if isinstance(x, np.number):
+            return str(x)
+        if type(x).__name__ == "DataFrame":  # Its own repr, cut short, is unreadable.
+            return "a table"
+        return super().repr1(x.item() if isinstance(x, np.str_ | np.bool_) else x, level)
+
+
+_brief = _Brief()
 _brief.maxstring = _brief.maxother = 60
 
 
 def show(value: object) -> str:
     """Quote a user's value in a message, briefly."""
-    if isinstance(value, np.number):
-        return str(value)
-    return _brief.repr(value.item() if isinstance(value, np.str_ | np.bool_) else value)
+    return _brief.repr(value)
+
+
+def listed(values: Iterable[object]) -> str:
+    """Quote the first few distinct values, and count the rest."""
+    distinct = list(dict.fromkeys(map(show, values)))
+    more = len(distinct) - _MOST_LISTED
+    return ", ".join(distinct[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
 
 
 def show_position(flat_position: int, shape: tuple[int, ...]) -> str:

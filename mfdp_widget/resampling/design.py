@@ -1,19 +1,21 @@
 """Which sample is in which group, and within which batches they may change places."""
 
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.dataset import as_ids
+from mfdp_widget.inputs.ids.matching import as_series_if_named
+from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.wording import counted, show
-from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.inputs.wording import counted, listed, show
+from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class Design:
     labels: Mask
     strata: Counts
     names: tuple[str, str] | None = None
+    # On how the groups and the strata were matched to the samples.
+    notes: tuple[Diagnostic, ...] = ()
 
     @property
     def short_names(self) -> tuple[str, ...]:
@@ -66,8 +70,8 @@ class Design:
         return f"{second} in group {self.names[1]} against {first}{strata}"
 
 
-def checked_design(samples: Samples, groups: Any, strata: Any) -> Design:
-    """Take the user's `groups` and `strata`."""
+def checked_design(samples: Samples, groups: Any, strata: Any, *, by_name: bool = True) -> Design:
+    """Take the user's `groups` and `strata`. Only old records need them taken by position."""
     count = samples.shape[1]
     one_batch = np.zeros(count, np.int64)
     if groups is None:
@@ -78,7 +82,10 @@ def checked_design(samples: Samples, groups: Any, strata: Any) -> Design:
             )
         return Design(np.ones(count, bool), one_batch)
 
-    codes, levels = _coded(samples, groups, "groups")
+    codes, levels, notes = _coded(samples, groups, "groups", by_name=by_name)
+    blank = [code for code, level in enumerate(levels) if not str(level).strip()]
+    if blank and len(levels) > 2:
+        raise _missing(samples, np.isin(codes, blank), "groups")
     if len(levels) == 1:
         raise InputError(
             f"groups has only one group, {show(levels[0])}. Give two; or leave groups out, to test "
@@ -89,9 +96,12 @@ def checked_design(samples: Samples, groups: Any, strata: Any) -> Design:
             f"groups has {len(levels):,} groups, {show(levels)}, and the tests compare two. Keep "
             f"the samples of two, or compare one with the rest, as in groups == {show(levels[0])}."
         )
-    batches = one_batch if strata is None else _coded(samples, strata, "strata")[0]
+    batches = one_batch
+    if strata is not None:
+        batches, _, more_notes = _coded(samples, strata, "strata", by_name=by_name)
+        notes += more_notes
     first, second = (_name(level, samples, codes == code) for code, level in enumerate(levels))
-    design = Design(codes == 1, batches, (first, second))
+    design = Design(codes == 1, batches, (first, second), notes)
     if all(second in (0, len(each)) for each, second in design.batches):
         raise InputError(
             "No stratum holds both groups, so no sample can be relabelled. If the batches follow "
@@ -108,31 +118,53 @@ def _name(level: Any, samples: Samples, members: Mask) -> str:
     return f"{show(level)} (such as {show(sample)})"
 
 
-def _coded(samples: Samples, given: Any, name: str) -> tuple[Counts, list[Any]]:
+def _coded(
+    samples: Samples, given: Any, name: str, *, by_name: bool
+) -> tuple[Counts, list[Any], tuple[Diagnostic, ...]]:
     """Return each sample's position among the levels: in a categorical's order, or sorted."""
     import pandas as pd
 
     if isinstance(given, str):
         given = samples.annotation(given, name)
-    elif isinstance(given, Mapping):
-        given = pd.Series(given)
+    given = as_series_if_named(as_pandas_if_frame(given))
+    if is_pandas(given, "DataFrame"):
+        given = _column_of_sheet(samples, given, name)
     values = as_ids(given)
     if isinstance(given, Set) or values.ndim != 1:
         raise InputError(
             f"{name} must hold one value for each sample, in order, not {show(given)}."
         )
-    order = samples.positions_in(
-        values.size, given.index if is_pandas(given, "Series") else None, name
-    )
+    names = given.index if by_name and is_pandas(given, "Series") else None
+    order, note = samples.matched(names, values.size, name)
     try:
         is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
         coded = pd.Categorical(given if is_categorical else values)[order]
     except TypeError:
         raise InputError(f"{name} must be names or numbers, not {show(given)}.") from None
     if (unknown := coded.codes < 0).any():
-        raise InputError(
-            f"{name} is missing for {counted(int(unknown.sum()), 'sample', 'samples')}, such as "
-            f"{samples.name_of(int(unknown.argmax()))}. Fill it in, or drop those samples."
-        )
+        raise _missing(samples, unknown, name)
     coded = coded.remove_unused_categories()
-    return coded.codes.astype(np.int64), coded.categories.tolist()
+    return coded.codes.astype(np.int64), coded.categories.tolist(), (note,) if note else ()
+
+
+def _column_of_sheet(samples: Samples, sheet: Any, name: str) -> Any:
+    """Return the one column of a sample sheet, indexed by its column of the samples' names."""
+    own = set() if samples.columns is None else set(id_texts(as_ids(samples.columns)))
+    shared = {key: len(own.intersection(id_texts(as_ids(cells)))) for key, cells in sheet.items()}
+    key = max(shared, key=shared.__getitem__, default=None)
+    has_key = len(shared) > 1 and 2 * shared[key] > len(own) > 2
+    indexed = sheet.set_index(key) if has_key else sheet
+    if indexed.shape[1] != 1:
+        start = f"sheet.set_index({show(key)})" if has_key else "sheet"
+        raise InputError(
+            f"{name} is a table with the columns {listed(sheet.columns) or 'none'}. Pass the one "
+            f"that you mean, with the samples' names as its index, as in {start}[column]."
+        )
+    return indexed.iloc[:, 0]
+
+
+def _missing(samples: Samples, unknown: Mask, name: str) -> InputError:
+    return InputError(
+        f"{name} is missing for {counted(int(unknown.sum()), 'sample', 'samples')}, such as "
+        f"{samples.name_of(int(unknown.argmax()))}. Fill it in, or drop those samples."
+    )

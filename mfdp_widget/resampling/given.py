@@ -3,38 +3,51 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Floats, Mask
+from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.methods.method import exact_offset
-from mfdp_widget.engine.null_copies import Cover, Kappas, NullCopies
+from mfdp_widget.engine.null_copies import (
+    EXAMPLES,
+    Cover,
+    Kappas,
+    KnownKappas,
+    NullCopies,
+    spread_over,
+)
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.columns.names import says_nothing
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.values import other_frames
-from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
+from mfdp_widget.inputs.ids.matching import match
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
+from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import p_values_in
 from mfdp_widget.inputs.values.validity import in_unit_interval
 from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.progress import progress
+from mfdp_widget.resampling.samples import as_pandas_if_frame
+from mfdp_widget.resampling.unlike_copies import repeated, unlike
 
 
 def with_null(dataset: Dataset, null: Any, settings: Settings) -> Dataset:
     """Read the copies, for the c and T of these settings, and return the rows that carry them."""
     if dataset.copies is not None:
         raise InputError("The data already carries null copies, from resample(). Leave null= out.")
-    missing = np.isnan(dataset.p)
-    m = int(np.count_nonzero(~missing))
-    copies = GivenCopies(null, missing, Cover(exact_offset(settings.c, m), settings.t_range, m))
-    return replace(dataset, copies=copies).with_notes(*copies.notes)
+    m = int(np.count_nonzero(~np.isnan(dataset.p)))
+    copies = GivenCopies(null, dataset, Cover(exact_offset(settings.c, m), settings.t_range, m))
+    copies.check(settings.confidence)
+    return replace(dataset, copies=copies).with_notes(*copies.notes.values())
 
 
 def checked_copy(values: Any, rows: int, name: str, advice: str = "") -> Floats:
     """Return one p-value for each of the rows. `name` begins the sentence of a refusal."""
-    p = parse_numbers(p_values_in(values), f"{name}: p-values")[0].ravel()
+    p = parse_numbers(p_values_in(values), f"{name}: p-values")[0]
+    p = one_triangle(p)[0].ravel()
     if p.size != rows:
         found = counted(p.size, "value", "values")
         raise InputError(f"{name} has {found}, but there are {rows:,} hypotheses. {advice}".strip())
@@ -50,12 +63,16 @@ class GivenCopies(NullCopies):
 
     argument = "null"
 
-    def __init__(self, null: Any, missing: Mask, cover: Cover) -> None:
+    def __init__(self, null: Any, dataset: Dataset, cover: Cover) -> None:
         super().__init__()
-        self._null, self._missing = _as_rows(null), missing
+        self._dataset, self._m = dataset, cover.m
+        # Unlike a mask, copies were always taken by position where their index only counts.
+        self._axis = dataset.axis._replace(follows_index=False)
+        self._null, self._columns = _as_rows(null, dataset)
         self._length = len(self._null) if isinstance(self._null, Sized) else None
         self._sums: list[float] = []
-        self._only_in_copies = 0
+        self._examples: list[Floats] = []
+        self.notes: dict[str, Diagnostic] = {}
         self.kappas(cover)
         self.count = len(self._sums)
         if isinstance(self._null, Iterator):
@@ -63,24 +80,24 @@ class GivenCopies(NullCopies):
                 "The null copies came from an iterator, which can be read only once, so c and T "
                 "cannot change. To change them, pass null= as an array or a list."
             )
+            self._null = ()  # It is used up, and could not be pickled.
 
-    @property
-    def notes(self) -> list[Diagnostic]:
-        """A note on rows that the copies test and the data does not."""
-        if not self._only_in_copies:
-            return []
-        message = (
-            f"Up to {counted(self._only_in_copies, 'row has', 'rows have')} a p-value in a null "
-            "copy and none in the data. They count in that copy, since the labels may be why they "
-            "are missing. If you left them out whatever the labels, set them to NaN in the copies."
-        )
-        return [Diagnostic("only_in_copies", "note", message)]
+    def check(self, confidence: Fraction) -> None:
+        """Set `faults`."""
+        p = self._dataset.p
+        found = repeated(self._sums, float(np.nansum(p)), confidence)
+        found = found or unlike(p[spread_over(p.size)], self._examples, self._m)
+        self.faults = (found,) if found else ()
+
+    def examples(self) -> list[Floats]:
+        """Return some rows of the first few copies."""
+        return self._examples
 
     def _measure(self, cover: Cover) -> Kappas:
         if self.why_fixed:
             raise InputError(self.why_fixed)
         sums: list[float] = []
-        kappas = Kappas.of(self._read(sums), cover, self._length or 0)
+        kappas = KnownKappas(self._read(sums), cover, self._length or 0)
         if self._sums and sums != self._sums:
             raise InputError(
                 "The copies given as null= have changed since. Analyze the data again."
@@ -91,18 +108,39 @@ class GivenCopies(NullCopies):
         return kappas
 
     def _read(self, sums: list[float]) -> Iterator[Floats]:
-        rows, untested = self._missing.size, self._missing.nonzero()[0]
+        rows, untested = self._dataset.p.size, np.isnan(self._dataset.p).nonzero()[0]
         advice = "null= needs a row for each relabelling, with a p-value for each hypothesis."
         if self._length == rows and getattr(self._null, "ndim", 2) > 1:
             advice += " It looks transposed: pass its .T."
+        only_in_copies, names, order = 0, None, None
         with progress("Reading null copies", self._length and self._length * rows) as advance:
-            for row in self._null:
+            for given in self._null:
+                row = self._dataset.laid_out(given, "null=")
                 p = checked_copy(row, rows, f"Row {len(sums)} of null=", advice)
+                index = row.index if is_pandas(row, "Series") else self._columns
+                if order is None or index is not names:
+                    names, order = index, self._order(index, is_laid_out=row is not given)
+                p = p[order]
                 sums.append(float(np.nansum(p)))
-                tested = int(np.count_nonzero(~np.isnan(p[untested])))
-                self._only_in_copies = max(self._only_in_copies, tested)
+                if len(self._examples) < min(len(sums), EXAMPLES):
+                    self._examples.append(p[spread_over(rows)].copy())
+                only_in_copies = max(only_in_copies, int((~np.isnan(p[untested])).sum()))
                 yield p
                 advance(rows)
+        if only_in_copies:
+            message = (
+                f"Up to {counted(only_in_copies, 'row has', 'rows have')} a p-value in a null copy "
+                "and none in the data. They count in that copy, since the labels may be why they "
+                "are missing. If you left them out whatever the labels, set them to NaN in the "
+                "copies."
+            )
+            self.notes["only_in_copies"] = Diagnostic("only_in_copies", "note", message)
+
+    def _order(self, names: Any, *, is_laid_out: bool) -> Counts | slice:
+        order, note = match(self._axis, names, self._axis.size, "null=")
+        if note and not is_laid_out:
+            self.notes[note.code] = note
+        return order
 
     def too_few(self, needed: int) -> tuple[str, str]:
         """Say why there are fewer than `needed`, and how to get more."""
@@ -121,15 +159,20 @@ class GivenCopies(NullCopies):
         return {"count": self.count, "sums": np.sort(self._sums)}
 
 
-def _as_rows(null: Any) -> Iterable[Any]:
-    if is_pandas(null, "DataFrame"):
-        null = null.to_numpy()
-    elif (frame := other_frames.as_frame(null)) is not None:
-        null = other_frames.collected(frame).to_numpy()
+def _as_rows(null: Any, dataset: Dataset) -> tuple[Iterable[Any], Any]:
+    """Return the copies, and the names of their values if all the copies share those."""
+    columns = None
+    if is_pandas(null := as_pandas_if_frame(null), "DataFrame"):
+        are_made_up = null.columns.dtype.kind == "O" and all(map(says_nothing, null.columns))
+        is_named = not are_made_up or null.columns.isin(dataset.ids).all()
+        null, columns = null.to_numpy(), null.columns if is_named else None
+    elif is_loaded(null, "xarray", "DataArray"):
+        own = {*dataset.dimensions, *([] if dataset.index is None else dataset.index.names)}
+        null = null.transpose(*(name for name in null.dims if name not in own), ...)
     is_text_or_named = isinstance(null, str | bytes | os.PathLike | Mapping)
     if is_text_or_named or not isinstance(null, Iterable) or getattr(null, "ndim", 1) == 0:
         raise InputError(
             "null= must be an array with a row of p-values for each relabelling, or an iterable "
             f"of such rows, not {show(null)}."
         )
-    return null
+    return null, columns

@@ -14,6 +14,8 @@ from mfdp_widget.resampling.row_tests import TOLERANCE, two_sided
 
 # A finer table leaves fewer copies in doubt, and takes longer to make. No result depends on it.
 _FEWEST_STEPS, _MOST_STEPS = 8, 400
+# The tolerance of an estimate in double precision.
+CLOSE = 1e-7
 # A critical value may be taken too low: that only lets more through.
 _SMALLEST_P, _LARGEST_T = 1e-30, 1e6
 
@@ -25,6 +27,22 @@ def least_t(p: Any, df: float) -> Any:
     half = np.maximum(p, _SMALLEST_P) / 2
     t = np.minimum(-(ndtri(half) if math.isinf(df) else stdtrit(df, half)), _LARGEST_T)
     return np.maximum(np.expm1(np.log1p(t) - TOLERANCE), 0)
+
+
+def close_bounds(t: Floats, df: Any) -> Floats:
+    """Return a row of lower and one of upper bounds on the p-values; NaN if t is not finite.
+
+    The estimates must be as good as `TOLERANCE` describes, with `CLOSE` in its place. Estimates
+    that nearly tie share their bounds, which makes this quick for counts.
+    """
+    is_normal = bool(np.isinf(df).all())
+    width = 10 * CLOSE
+    logs = np.log1p(t) + 1j * (0 if is_normal else np.log(df))
+    cells, where = np.unique(np.round(logs / width), return_inverse=True)
+    ends = (cells + np.array([[1 + 1j], [-1 - 1j]])) * width
+    p = two_sided(np.maximum(np.expm1(ends.real), 0), np.inf if is_normal else np.exp(ends.imag))
+    bounds: Floats = np.where(np.isfinite(cells), p, np.nan)[:, where]
+    return bounds
 
 
 class Levels:

@@ -23,7 +23,9 @@ def progress(doing: str, tests: int | None) -> Iterator[Callable[[int], None]]:
         elif time.monotonic() - start >= _QUIET_SECONDS:
             from tqdm.auto import tqdm
 
-            made = tqdm(None, doing, tests, False, initial=done, unit=" tests", unit_scale=True)
+            # With disable=None, it shows in a terminal or a notebook, and not in a log file.
+            style: dict[str, Any] = {"unit": " tests", "unit_scale": True, "disable": None}
+            made = tqdm(None, doing, tests, False, initial=done, **style)
             bar = stack.enter_context(made)
 
     with ExitStack() as stack:

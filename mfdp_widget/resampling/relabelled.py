@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats, Mask
-from mfdp_widget.engine.null_copies import Cover, Kappas, NullCopies
+from mfdp_widget.engine.null_copies import (
+    EXAMPLES,
+    Cover,
+    Kappas,
+    KnownKappas,
+    NullCopies,
+    spread_over,
+)
 from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.design import Design
 from mfdp_widget.resampling.given import checked_copy
@@ -61,13 +68,26 @@ class RelabelledCopies(NullCopies):
 
     def _measure(self, cover: Cover) -> Kappas:
         if isinstance(self._test, UsersTest):
-            return Kappas.of(self._by(self._test), cover, self.count)
-        return Screening(self._samples, self._relabellings, self._test, cover).kappas()
+            return KnownKappas(self._by(self._test, self.count), cover, self.count)
+        return Screening(self._samples, self._relabellings, self._test, cover)
 
-    def _by(self, test: UsersTest) -> Iterator[Floats]:
+    def examples(self) -> list[Floats]:
+        """Test some of the rows under the first few relabellings."""
+        count = min(EXAMPLES, self.count)
+        if isinstance(self._test, UsersTest):
+            return [p[spread_over(p.size)] for p in self._by(self._test, count)]
+        test, labellings = (
+            self._test(self._samples.some_rows()),
+            self._relabellings[np.arange(count)],
+        )
+        rows = np.arange(len(test.values))
+        with np.errstate(all="ignore"):
+            return [test.p_values(rows, labellings, np.full(rows.size, j)) for j in range(count)]
+
+    def _by(self, test: UsersTest, count: int) -> Iterator[Floats]:
         values = self._samples.dense()
-        with progress("Relabelling", self.count * len(values)) as advance:
-            for j in range(self.count):
+        with progress("Relabelling", count * len(values)) as advance:
+            for j in range(count):
                 labels = self._relabellings[np.array([j])][0]
                 yield test.p_values(values, labels, f"on {self._noun} {j + 1:,}")
                 advance(len(values))
@@ -84,7 +104,9 @@ class RelabelledCopies(NullCopies):
             f"{self._design} allow only {counted(possible, self._noun, f'{self._noun}s')} that the "
             f"test tells apart, their own included, and it takes {needed + 1:,}."
         )
-        return cause, 'use more samples, or method="simes", which assumes more'
+        # The p-values alone take no account of strata.
+        by_simes = ', or method="simes", which assumes more' * (len(self._design.batches) == 1)
+        return cause, f"use more samples{by_simes}"
 
     def described(self) -> str:
         """Say how they were made, for a methods paragraph."""
@@ -95,19 +117,24 @@ class RelabelledCopies(NullCopies):
             used = f"each of the {relabellings.possible:,} distinct {self._noun}s once"
         within = " within the strata" * (len(design.batches) > 1)
         if design.names is None:
-            effect = "its mean"
             assumed = (
                 "Signs were flipped for whole samples, so these must be independent, and the null "
-                "rows jointly symmetric about 0."
+                "rows jointly symmetric about 0, and so not skewed."
             )
         else:
-            effect = "its mean in the former minus that in the latter"
-            assumed = "The assumption excludes related samples, and batches that follow the groups"
-            assumed += ", other than the strata." if within else "."
+            assumed = (
+                "The assumption excludes groups that differ in spread, related samples, and "
+                f"batches that follow the groups{', other than the strata' * bool(within)}."
+            )
+        return f"For null copies of the p-values we used {used}{within}. {assumed}"
+
+    def described_test(self) -> str:
+        """Say how the p-values themselves were made."""
+        has_groups = self._design.names is not None
+        effect = "its mean" + " in the former minus that in the latter" * has_groups
         return (
-            f"We applied {self._test.name}{self._test.details} to each row, on {design}; "
-            f"a row's effect is {effect}. "
-            f"For null copies of the p-values we used {used}{within}. {assumed}"
+            f"We applied {self._test.name}{self._test.details} to each row, on {self._design}; "
+            f"a row's effect is {effect}."
         )
 
     def choices(self) -> dict[str, Any]:

@@ -2,12 +2,13 @@
 
 import math
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.resampling.design import Design
+
+_LABELS_AT_ONCE = 1 << 20
 
 
 class Relabellings:
@@ -31,7 +32,7 @@ class Relabellings:
     def __getitem__(self, which: Counts) -> Mask:
         """Return a row for each. One depends on the seed and its position, and on nothing else."""
         if self.are_all:
-            return self._all_others[which]
+            return self._numbered(self._others[which])
         labels, strata = self.design.labels, self.design.strata
         # Unlike the methods of a Generator, the raw stream is the same in every version of numpy.
         stream, position = np.random.PCG64(self.seed), 0
@@ -47,18 +48,36 @@ class Relabellings:
         return relabelled
 
     @cached_property
-    def _all_others(self) -> Mask:
-        own = self.design.labels
-        every = np.arange(self.possible * (2 if self._halved else 1))
-        table = np.zeros((every.size, own.size), bool)
+    def _others(self) -> Counts:
+        """The numbers of the labellings that differ from the data's and from each other."""
+        own, kept = self.design.labels, []
+        every, step = self.possible * (2 if self._halved else 1), _LABELS_AT_ONCE // own.size + 1
+        for start in range(0, every, step):
+            table = self._numbered(numbers := np.arange(start, min(start + step, every)))
+            is_other = (table != own).any(axis=1)
+            kept.append(numbers[is_other & (table[:, 0] == own[0]) if self._halved else is_other])
+        return np.concatenate(kept)
+
+    def _numbered(self, numbers: Counts) -> Mask:
+        """Return the labellings that have these places in a list of them all."""
+        size = self.design.labels.size
         if self.design.names is None:
-            table[:] = every[:, None] >> np.arange(own.size) & 1
-        else:
-            digits = every
-            for members, second in self.design.batches:
-                ways = np.array(list(combinations(members.tolist(), second)), np.intp)
-                digits, way = np.divmod(digits, len(ways))
-                table[every[:, None], ways[way]] = True
-        is_other = (table != own).any(axis=1)
-        others: Mask = table[is_other & (table[:, 0] == own[0]) if self._halved else is_other]
-        return others
+            return (numbers[:, None] >> np.arange(size) & 1).astype(bool)
+        table = np.zeros((numbers.size, size), bool)
+        for members, second in self.design.batches:
+            numbers, way = np.divmod(numbers, math.comb(len(members), second))
+            table[:, members] = _combinations(len(members), second, way)
+        return table
+
+
+def _combinations(size: int, chosen: int, numbers: Counts) -> Mask:
+    """Return those ways to choose from `size` that `itertools.combinations` has at these places."""
+    table = np.zeros((size, numbers.size), bool)
+    ways, left = np.full(numbers.size, math.comb(size, chosen)), np.full(numbers.size, chosen)
+    for position, takes in enumerate(table):
+        # Of the ways that are still open, those that take this member come first.
+        with_it = ways * left // (size - position)
+        takes[:] = numbers < with_it
+        numbers = np.where(takes, numbers, numbers - with_it)
+        ways, left = np.where(takes, with_it, ways - with_it), left - takes
+    return table.T

@@ -1,29 +1,37 @@
 """From samples to p-values that carry their null copies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mfdp_widget.analysis.options import check_whole
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.arrays import Floats, Mask, read_only
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
-from mfdp_widget.inputs.dataset import Dataset, as_ids
+from mfdp_widget.inputs.dataset import Dataset, Misread
 from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.design import Design, checked_design
+from mfdp_widget.resampling.progress import progress
 from mfdp_widget.resampling.relabelled import RelabelledCopies, UsersTest
 from mfdp_widget.resampling.relabellings import Relabellings
-from mfdp_widget.resampling.row_tests import TESTS, Moments, RowTest
+from mfdp_widget.resampling.row_tests import TESTS, Moments, RowTest, Welch
+from mfdp_widget.resampling.sample_checks import check_samples
 from mfdp_widget.resampling.samples import Samples, checked_samples
 
-_MOST_RESAMPLES = 10**7
-# With no groups to count, only its shape can show that a table is the wrong way round.
-_TOO_MANY_SAMPLES, _TOO_WIDE = 500, 10
+# Each takes memory, and a million already pin a confidence down to a tenth of a percent.
+_MOST_COPIES = 10**6
+# Values that differ by no more than this share are equal but for rounding errors.
+_ROUNDING_ERROR = 1e-14
+
+_Test = type[RowTest] | UsersTest
 
 
 def resample(
@@ -39,20 +47,24 @@ def resample(
 
     `adjust`, `analyze` and `explore` then give bounds at any `confidence`, under any dependence
     between the rows. They assume exchangeable samples: in rows with no effect, each relabelling
-    is as likely as the data. Give all the rows, or choose them without a look at the groups.
+    is as likely as the data. So the groups must have the same spread, and with no groups the rows
+    must be symmetric, not skewed. Normalise counts first. Give all the rows, or choose them
+    without a look at the groups.
 
     Parameters
     ----------
-    samples : data frame, array_like, sparse matrix or AnnData
+    samples : data frame, array_like, sparse matrix, xarray or AnnData
         A row for each hypothesis and a column for each sample, NaN where missing. An AnnData is
         taken its own way round, from its `X`.
     groups : array_like or str, optional
-        One of two values for each sample, or a column of an AnnData's `obs`. A Series or a dict is
-        matched by name. The effect is the second group's mean minus the first's: True minus False,
-        or in the order of the categories, or in sorted order. With no groups, each row is tested
-        against 0 by flipping the signs of whole samples, which suits paired differences.
+        One of two values for each sample, or a column of an AnnData's `obs`. A Series, a dict, an
+        xarray or a sheet of the samples' names and groups is matched by name. The effect is the
+        second group's mean minus the first's: True minus False, or in the order of the categories,
+        or in sorted order. With no groups, each row is tested against 0 by flipping the signs of
+        whole samples, which suits paired differences.
     n_resamples : int
-        How many relabellings to draw. If there are no more than that, each is used once.
+        How many relabellings to draw. If there are no more than that, each is used once. At most a
+        million are used.
     seed : int
         It fixes the relabellings. Choose it before seeing the results.
     test : {"welch", "wilcoxon"} or function
@@ -62,6 +74,7 @@ def resample(
         ``test(values)``. It returns a p-value for each row, or a result with a ``pvalue``.
     strata : array_like or str, optional
         Each sample's batch or pair, given like `groups`. Samples are relabelled only within one.
+        The p-values themselves take no account of it, so they are then for this method alone.
 
     Returns
     -------
@@ -86,30 +99,62 @@ def resample(
         check_whole(n_resamples, "n_resamples", least=1),
         check_whole(seed, "seed", least=0),
     )
-    if most > _MOST_RESAMPLES:
-        raise InputError(f"n_resamples can be at most 10⁷, not {show(n_resamples)}.")
     if not callable(test) and not (isinstance(test, str) and test in TESTS):
         raise InputError(f'test must be "welch", "wilcoxon" or a function, not {show(test)}.')
-    table = checked_samples(samples)
+    table = checked_samples(samples, groups)
     design = checked_design(table, groups, strata)
+    chosen = UsersTest(test, design) if callable(test) else TESTS[test][design.names is None]
+    every_p, copies = _run(table, design, chosen, most, seed)
 
-    chosen: type[RowTest] | UsersTest
-    if callable(test):
-        chosen = UsersTest(test, design)
-        p, two_sided = _tested_by_user(table, design, chosen)
+    p = every_p if callable(test) else np.where(_constant_rows(table), np.nan, every_p)
+    if np.isnan(p).all():
+        raise InputError("No row can be tested: each is constant, or has too few measurements.")
+    notes = check_samples(table, design, takes_counts=callable(test))
+    if chosen is Welch and notes and notes[0].code == "unequal_spread":
+        copies.faults, notes = (_with_way_out(notes[0], design),), []
+    rows = Dataset(
+        p,
+        effect=_effects(table, design),
+        notes=(*notes, *_notes(design, p, chosen), *design.notes),
+        copies=copies,
+        effect_name=design.effect_name,
+    )
+    if table.ids is not None:
+        index = table.ids.index if is_pandas(table.ids, "Series") else table.ids
+        rows = replace(rows, own_ids=read_only(as_ids(table.ids).copy()), index=index)
+
+    # Earlier releases tested constant rows, and took numbered samples by position.
+    if not np.array_equal(p, every_p, equal_nan=True):
+        rows = replace(rows, misread=partial(Misread, every_p))
+    with suppress(InputError):
+        old = checked_design(table, groups, strata, by_name=False)
+        if (old.labels != design.labels).any() or (old.strata != design.strata).any():
+            rows = replace(rows, misread=partial(_misread, table, old, chosen, most, seed))
+    return wrap(Hypotheses, rows)
+
+
+def _misread(table: Samples, design: Design, test: _Test, most: int, seed: int) -> Misread:
+    p, copies = _run(table, design, test, most, seed)
+    return Misread(p, copies=copies)
+
+
+def _run(
+    table: Samples, design: Design, test: _Test, most: int, seed: int
+) -> tuple[Floats, RelabelledCopies]:
+    """Test every row, and prepare the copies."""
+    if isinstance(test, UsersTest):
+        p, two_sided = _tested_by_user(table, design, test)
     else:
-        chosen = TESTS[test][design.names is None]
-        p, two_sided = _tested(table, design, chosen), True
+        p, two_sided = _tested(table, design, test), True
     relabellings = Relabellings(design, most, seed, two_sided=two_sided)
     if not relabellings.count:
         raise InputError(f"{design} can only change places, which tells nothing. Use more samples.")
-
-    rows = Dataset(p, effect=_effects(table, design), notes=_notes(table, design, p))
-    if table.ids is not None:
-        index = table.ids.index if is_pandas(table.ids, "Series") else table.ids
-        rows = replace(rows, own_ids=rows.one_per_row(None, as_ids(table.ids), "ids"), index=index)
-    copies = RelabelledCopies(table, relabellings, chosen)
-    return wrap(Hypotheses, replace(rows, copies=copies, effect_name=design.effect_name))
+    if relabellings.count > _MOST_COPIES:
+        raise InputError(
+            f"At most 10⁶ relabellings can be used, and n_resamples={most} asks for "
+            f"{relabellings.count:,}. Pass fewer: 9,999 already give a steady result."
+        )
+    return p, RelabelledCopies(table, relabellings, test)
 
 
 def _tested(table: Samples, design: Design, test: type[RowTest]) -> Floats:
@@ -118,14 +163,22 @@ def _tested(table: Samples, design: Design, test: type[RowTest]) -> Floats:
             f"{test.name} needs two samples in each group, but there is {design}. "
             'Use more samples, or test="wilcoxon".'
         )
-    with np.errstate(all="ignore"):
-        parts = [
-            test(block).p_values(rows := np.arange(len(block)), design.labels[None], 0 * rows)
-            for block in table.blocks()
-        ]
-    if np.isnan(p := np.concatenate(parts)).all():
-        raise InputError("No row can be tested: each is constant, or has too few measurements.")
-    return p
+    parts = []
+    with np.errstate(all="ignore"), progress("Testing", table.shape[0]) as advance:
+        for block in table.blocks():
+            rows = np.arange(len(block))
+            parts.append(test(block).p_values(rows, design.labels[None], 0 * rows))
+            advance(rows.size)
+    return np.concatenate(parts)
+
+
+def _constant_rows(table: Samples) -> Mask:
+    def of(block: Floats) -> Mask:
+        low, high = np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)
+        is_constant: Mask = high - low <= _ROUNDING_ERROR * np.abs(high)
+        return is_constant
+
+    return np.concatenate([of(block) for block in table.blocks()])
 
 
 def _tested_by_user(table: Samples, design: Design, test: UsersTest) -> tuple[Floats, bool]:
@@ -150,20 +203,28 @@ def _effects(table: Samples, design: Design) -> Floats:
         return np.concatenate([of(block) for block in table.blocks()])
 
 
-def _notes(table: Samples, design: Design, p: Floats) -> tuple[Diagnostic, ...]:
-    (rows, count), notes = table.shape, []
+def _with_way_out(unequal_spread: Diagnostic, design: Design) -> Diagnostic:
+    """Welch's p-values allow for unequal spread. Only the relabelling does not."""
+    if len(design.batches) > 1:
+        return unequal_spread
+    message = unequal_spread.message.removesuffix(".") + ', or use method="simes".'
+    return replace(unequal_spread, message=message)
+
+
+def _notes(design: Design, p: Floats, test: _Test) -> Iterator[Diagnostic]:
     if untested := int(np.isnan(p).sum()):
         message = (
             f"{counted(untested, 'row has', 'rows have')} no p-value, as when a row is constant or "
             "has too few measurements. Such a row does not count as a test, and is never rejected."
         )
-        notes.append(Diagnostic("untested", "note", message))
-    is_wide = count >= max(_TOO_MANY_SAMPLES, _TOO_WIDE * rows)
-    if is_wide and design.names is None and table.annotations is None:
-        message = (
-            f"The table has {counted(rows, 'row', 'rows')} and {count:,} columns, so it may be "
-            "transposed. Each row was taken as a hypothesis, and each column as an independent "
-            "sample. If the rows are the samples, pass the table's .T."
+        yield Diagnostic("untested", "note", message)
+    if len(design.batches) > 1:
+        unless = (
+            "Unless your own test allows for them, the" if isinstance(test, UsersTest) else "The"
         )
-        notes.append(Diagnostic("transposed", "warning", message))
-    return tuple(notes)
+        message = (
+            f"The samples have {len(design.batches):,} strata, which only the relabelling allows "
+            f"for. {unless} p-values take no account of them, so a batch can pass for an effect "
+            'under any other method. Use method="resampling".'
+        )
+        yield Diagnostic("strata_ignored", "warning", message)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import sys
@@ -11,19 +12,25 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Counts, Floats, read_only
+from mfdp_widget.engine.arrays import Floats, read_only
+from mfdp_widget.engine.null_copies import spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.held_objects import is_anndata
+from mfdp_widget.inputs.ids.matching import Axis, Match, is_numbering, match
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import is_number
-from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
 from mfdp_widget.inputs.wording import counted, show
 
 # Squares of anything larger could overflow.
 _LARGEST = 1e150
-_VALUES_AT_ONCE = 1 << 17
+_VALUES_AT_ONCE, _LOOKED_AT = 1 << 17, 1 << 19
+# The zeros of a sparse matrix cost as much time as any other value, and more than this takes hours.
+_MOST_VALUES = 10**10
+# A user's test gets them all at once, and this many take 8 GB.
+_MOST_MADE_DENSE = 10**9
 _NUMBERED_IDS = re.compile(r"unnamed 0|(?:\w+ )*(?:gene|entrez|(?:gene|entrez|probe)?id)")
 
 
@@ -61,8 +68,20 @@ class Samples:
         block = self.values[at : at + 1]
         return np.ravel(block.toarray() if _is_sparse(block) else block)
 
+    def some_rows(self) -> Floats:
+        """Return rows enough, evenly spread, to show what the whole table looks like."""
+        rows, count = self.shape
+        block = self.values[spread_over(rows, min(max(_LOOKED_AT // count, 20), 2000))]
+        some: Floats = block.toarray() if _is_sparse(block) else block
+        return some
+
     def dense(self) -> Floats:
         """Return all the values in one array."""
+        if _is_sparse(self.values) and (size := math.prod(self.shape)) > _MOST_MADE_DENSE:
+            raise InputError(
+                f"A function as test= gets a sparse matrix as a dense one, of at most 10⁹ values, "
+                f"but this has {size:,}. Use a test that is built in, or fewer rows or samples."
+            )
         return read_only(self.values.toarray() if _is_sparse(self.values) else self.values)
 
     def name_of(self, sample: int) -> str:
@@ -83,52 +102,54 @@ class Samples:
             )
         return self.annotations[column]
 
-    def positions_in(self, length: int, index: Any, name: str) -> Counts:
-        """Return where each sample is in a list of `groups` or `strata`; by name, if both have."""
-        rows, count = self.shape
-        named = index is not None and self.columns is not None and not index.equals(self.columns)
-        # Mere numbers on either side are positions, as in a sheet of samples that was filtered.
-        named = named and not _is_numbering(self.columns)
-        if named and index.is_unique and self.columns.isin(index).all():
-            return np.asarray(index.get_indexer(self.columns))
-        named = named and not _is_numbering(index)
-        names_rows = named and self.ids is not None and bool(index.isin(self.ids).all())
-        if names_rows or length == rows != count:
-            raise InputError(
-                f"{name} has a value for each of the {rows:,} rows, not for each of the {count:,} "
-                "columns, so the table looks transposed. It needs a row for each hypothesis and a "
-                "column for each sample: pass its .T."
-            )
-        if length != count and not (self.lost_a_column and length == count + 1):
-            raise InputError(
-                f"{name} has {counted(length, 'value', 'values')}, but there are {count:,} "
-                "samples. Give one for each column, and keep only columns that are samples."
-            )
-        if named:
-            raise InputError(
-                f"The index of {name} does not match the samples' names, as for "
-                f"{self.name_of(int(self.columns.isin(index).argmin()))}. Mend it, or pass its "
-                ".to_numpy() to match them by position."
-            )
-        return np.arange(length - count, length)
+    def matched(self, names: Any, size: int, argument: str) -> Match:
+        """Match `groups` or `strata` to the samples. `names` is their pandas index, or None."""
+        (rows, count), own = self.shape, [] if self.columns is None else [self.columns]
+        axis = Axis(count, "sample", own, allows_extra=True)
+        if self.lost_a_column and size == count + 1 and (names is None or is_numbering(names)):
+            return match(axis, None, count, argument)._replace(order=slice(1, None))
+        names_rows = (
+            names is not None
+            and self.ids is not None
+            and not is_numbering(names)
+            and bool(names.isin(self.ids).all())
+        )
+        try:
+            return match(axis, names, size, argument)
+        except InputError:
+            if not (names_rows or size == rows != count):
+                raise
+        raise InputError(
+            f"{argument} has a value for each of the {rows:,} rows, not for each of the {count:,} "
+            "columns, so the table looks transposed. It needs a row for each hypothesis and a "
+            "column for each sample: pass its .T."
+        )
 
 
-def checked_samples(given: Any) -> Samples:
-    """Take a frame, an array, a sparse matrix or an AnnData."""
+def as_pandas_if_frame(given: Any) -> Any:
+    """Return a frame of polars or pyarrow as one of pandas, and all else as it is."""
+    if (frame := other_frames.as_frame(given)) is None:
+        return given
+    import pandas as pd
+
+    columns = other_frames.collected(frame).iter_columns()
+    return pd.DataFrame({each.name: other_frames.series_values(each) for each in columns})
+
+
+def checked_samples(given: Any, groups: Any) -> Samples:
+    """Take a frame, an array, a sparse matrix, an xarray or an AnnData."""
     if isinstance(given, str | os.PathLike):
         raise InputError(
             f"resample takes measurements, but found the text or path {show(given)}. Read the file "
             "first, as with pandas.read_csv(path, index_col=0)."
         )
-    if (frame := other_frames.as_frame(given)) is not None:
-        import pandas as pd
-
-        columns = other_frames.collected(frame).iter_columns()
-        given = pd.DataFrame({each.name: other_frames.series_values(each) for each in columns})
+    given = as_pandas_if_frame(given)
     if is_pandas(given, "DataFrame"):
         samples = _from_frame(given)
     elif is_anndata(given):
         samples = _from_anndata(given)
+    elif is_loaded(given, "xarray", "DataArray"):
+        samples = _from_xarray(given, groups)
     else:
         samples = Samples(_matrix(given))
     _check_values(samples)
@@ -136,7 +157,7 @@ def checked_samples(given: Any) -> Samples:
 
 
 def _from_frame(frame: Any) -> Samples:
-    has_ids = frame.shape[1] > 1 and _is_numbering(frame.index) and _holds_ids(frame.iloc[:, 0])
+    has_ids = frame.shape[1] > 1 and is_numbering(frame.index) and _holds_ids(frame.iloc[:, 0])
     ids, frame = (frame.iloc[:, 0], frame.iloc[:, 1:]) if has_ids else (frame.index, frame)
     values = np.empty(frame.shape)
     for position, (name, column) in enumerate(frame.items()):
@@ -144,8 +165,16 @@ def _from_frame(frame: Any) -> Samples:
     return Samples(values, ids.copy(), frame.columns, lost_a_column=has_ids)
 
 
-def _is_numbering(index: Any) -> bool:
-    return index.name is None and index.dtype.kind in "iu"
+def _from_xarray(array: Any, groups: Any) -> Samples:
+    """Take the dimension of the samples from the groups, if those are an xarray too."""
+    if (
+        is_loaded(groups, "xarray", "DataArray")
+        and array.ndim == 2
+        and groups.dims == array.dims[:1]
+    ):
+        array = array.T
+    values = _matrix(array.data)
+    return Samples(values, *(array.indexes.get(name) for name in array.dims))
 
 
 def _holds_ids(column: Any) -> bool:
@@ -159,6 +188,7 @@ def _holds_ids(column: Any) -> bool:
 def _from_anndata(data: Any) -> Samples:
     if (matrix := data.X) is None:
         raise InputError("The AnnData has no X. Set it to the layer that you mean to test.")
+    _check_size(matrix)
     if hasattr(matrix, "to_memory"):  # A sparse matrix that is still on disk.
         matrix = matrix.to_memory()
     return Samples(_matrix(matrix, transpose=True), data.var_names.copy(), data.obs_names, data.obs)
@@ -166,6 +196,7 @@ def _from_anndata(data: Any) -> Samples:
 
 def _matrix(given: Any, *, transpose: bool = False) -> Any:
     if _is_sparse(given) and given.ndim == 2:
+        _check_size(given)
         matrix = (given.T if transpose else given).tocsr(copy=True)
         matrix.data = _numbers(matrix.data, "The measurements").astype(np.float64, copy=False)
         matrix.sum_duplicates()
@@ -177,6 +208,14 @@ def _matrix(given: Any, *, transpose: bool = False) -> Any:
             f"sample, but have the shape {array.shape}. Reshape them to two dimensions."
         )
     return np.array(array.T if transpose else array, np.float64, order="C")
+
+
+def _check_size(matrix: Any) -> None:
+    if (size := math.prod(matrix.shape)) > _MOST_VALUES:
+        raise InputError(
+            f"resample takes at most 10¹⁰ values, zeros included, but the matrix has {size:,}. "
+            "Drop the rows that are almost all zero, or sum the cells of each animal or patient."
+        )
 
 
 def _numbers(given: Any, name: str) -> Any:

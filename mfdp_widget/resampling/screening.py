@@ -12,10 +12,10 @@ import numpy as np
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.engine.null_copies import CopyCurve, Cover, Kappa, Kappas, drawn
 from mfdp_widget.engine.numerics.rounding import ROUNDING, SMALLEST_SAFE
-from mfdp_widget.resampling.levels import Levels, least_t
+from mfdp_widget.resampling.levels import CLOSE, Levels, close_bounds, least_t
 from mfdp_widget.resampling.progress import progress
 from mfdp_widget.resampling.relabellings import Relabellings
-from mfdp_widget.resampling.row_tests import Estimate, RowTest
+from mfdp_widget.resampling.row_tests import TOLERANCE, Estimate, RowTest
 from mfdp_widget.resampling.samples import Samples
 
 # These cap the memory, and keep a block of estimates in the cache.
@@ -50,8 +50,16 @@ class _Candidates(NamedTuple):
             found[unsure] = levels.of(self.p_values(unsure))
         return found
 
+    def close_bounds(self) -> Floats:
+        """Return a row of lower and one of upper bounds on the p-values, from double precision."""
+        signal, noise, doubt = map(self.pick, self.estimate[:3])
+        bounds = close_bounds(np.sqrt(signal / noise), self.estimate.df(self.pick))
+        unsure = (np.isnan(bounds[0]) | (noise < doubt * (TOLERANCE / CLOSE))).nonzero()[0]
+        bounds[:, unsure] = self.p_values(unsure)
+        return bounds
 
-class Screening:
+
+class Screening(Kappas):
     """One pass counts each copy's p-values by level. Later ones take only the copies asked for."""
 
     def __init__(
@@ -65,69 +73,103 @@ class Screening:
         count = relabellings.count
         self._levels = Levels(cover.t_range[1], cover.m, count, (fewest_df, self._most_df))
         # Beyond its `reach`, a copy's p-values cannot set its κ.
-        self._low, self._high, self._reach = np.empty((3, count))
+        self.low, self.high, self._reach = np.empty((3, count))
+        # How many p-values it takes to settle each copy; 0 once its bounds have been narrowed.
+        self._work = np.empty(count, np.int32)
+        self._exact: dict[int, Kappa] = {}
         self._longest_tail = 1
         with progress("Relabelling", count * samples.shape[0]) as advance:
             for batch in self._batches(count, _COPIES_AT_ONCE):
-                self._screen(np.arange(count)[batch], advance)
+                self._screen(np.arange(*batch.indices(count)), advance)
 
-    def kappas(self) -> Kappas:
-        """Return the bounds, and the means to do better."""
-        return Kappas(self._low, self._high, self._settle, self._curves)
+    def exact(self, which: Counts) -> list[Kappa]:
+        """Test carefully each row that can matter to these copies, once."""
+        new = np.array([j for j in which.tolist() if j not in self._exact], np.int64)
+        tails = self._tails(new, self._reach[new])
+        self._exact.update(zip(new.tolist(), map(self._cover.kappa, tails), strict=True))
+        return [self._exact[j] for j in which.tolist()]
+
+    def curves(self) -> list[CopyCurve]:
+        """Return the copies that are drawn."""
+        which = np.array(drawn(self._relabellings.count))
+        reach = np.full(which.size, self._cover.t_range[1])
+        return list(map(self._cover.curve, self._tails(which, reach)))
+
+    def narrow(self, which: Counts) -> None:
+        """Estimate again, closely. Low counts tie so often that most copies share one level."""
+        rows, samples = self._samples.shape
+        which = which[self._work[which] > rows / samples]
+        self._work[which] = 0
+        found = self._by_copy(which, self._reach[which], _Candidates.close_bounds, np.float64)
+        for j, bounds in zip(which, found, strict=True):
+            low, high = self._rough_kappas(np.sort(bounds), np.arange(1, bounds.shape[1] + 1))
+            self.low[j] = max(self.low[j], low.min(initial=np.inf))
+            self.high[j] = min(self.high[j], high.min(initial=np.inf))
+
+    def _rough_kappas(self, bounds: Any, counts: Counts) -> tuple[Floats, Floats]:
+        """Bound (t + c)/R(t), given that `counts` p-values lie up to some t within `bounds`."""
+        (s1, s2), c = self._cover.t_range, float(self._cover.c)
+        low, high = (
+            np.divide(
+                np.where(t <= s2, np.maximum(t, s1) + c, np.inf),
+                counts,
+                np.full(counts.shape, np.inf),
+                where=counts > 0,
+            )
+            for t in bounds
+        )
+        return low * (1 - 2 * ROUNDING) - SMALLEST_SAFE, high * (1 + 2 * ROUNDING) + SMALLEST_SAFE
 
     def _screen(self, which: Counts, advance: Callable[[int], None]) -> None:
-        (s1, s2), c, levels = self._cover.t_range, float(self._cover.c), self._levels
+        (s1, s2), levels = self._cover.t_range, self._levels
         counts = np.zeros((which.size, levels.low.size), np.int32)
         with np.errstate(all="ignore"):
             for found in self._candidates(which, np.array(s2), advance):
                 cells = found.copies * levels.low.size + found.levels(levels)
                 np.add.at(counts.reshape(-1), cells, np.int32(1))
 
-            # At most so many lie below the next level, and at least so many up to `high`.
-            up_to = counts[:, :-1].cumsum(axis=1)
-            lows, highs = (
-                np.divide(
-                    np.maximum(p, s1) + c, up_to, np.full(up_to.shape, np.inf), where=up_to > 0
-                )
-                for p in (levels.low[:-1], np.where(levels.high <= s2, levels.high, np.inf)[:-1])
-            )
-        lows = lows * (1 - 2 * ROUNDING) - SMALLEST_SAFE
-        high = highs.min(axis=1) * (1 + 2 * ROUNDING) + SMALLEST_SAFE
+        # At most so many lie below the next level, and at least so many up to `high`.
+        up_to = counts[:, :-1].cumsum(axis=1)
+        lows, highs = self._rough_kappas((levels.low[:-1], levels.high[:-1]), up_to)
+        high = highs.min(axis=1)
         ruled_out = (lows <= high[:, None])[:, ::-1].argmax(axis=1)
-        self._low[which], self._high[which] = lows.min(axis=1), high
+        self.low[which], self.high[which] = lows.min(axis=1), high
         self._reach[which] = levels.low[-1 - ruled_out].clip(s1, s2)
+        self._work[which] = up_to[np.arange(which.size), -1 - ruled_out]
         self._longest_tail = max(self._longest_tail, int(up_to.max()))
-
-    def _settle(self, which: Counts) -> list[Kappa]:
-        return list(map(self._cover.kappa, self._tails(which, self._reach[which])))
-
-    def _curves(self) -> list[CopyCurve]:
-        which = np.array(drawn(self._relabellings.count))
-        reach = np.full(which.size, self._cover.t_range[1])
-        return list(map(self._cover.curve, self._tails(which, reach)))
 
     def _tails(self, which: Counts, reach: Floats) -> Iterator[Floats]:
         """Yield each copy's exact p-values up to its reach, in order."""
+        for p, most in zip(self._by_copy(which, reach, _Candidates.p_values), reach, strict=True):
+            yield np.sort(p[p <= most])
+
+    def _by_copy(
+        self,
+        which: Counts,
+        reach: Floats,
+        measure: Callable[[_Candidates], Floats],
+        number_type: Any = None,
+    ) -> Iterator[Floats]:
+        """Yield, for each copy, what `measure` gives for the rows that may be within its reach."""
         with progress("Settling", which.size * self._samples.shape[0]) as advance:
             for batch in self._batches(which.size, _P_VALUES_AT_ONCE // self._longest_tail):
-                kept = []
                 with np.errstate(all="ignore"):
-                    for found in self._candidates(which[batch], reach[batch], advance):
-                        matters = (p := found.p_values()) <= reach[batch][found.copies]
-                        kept.append((found.copies[matters], p[matters]))
-                copies, p = map(np.concatenate, zip(*kept, strict=True))
-                ends = np.bincount(copies, minlength=which[batch].size).cumsum()
-                yield from map(np.sort, np.split(p[copies.argsort()], ends[:-1]))
+                    found = self._candidates(which[batch], reach[batch], advance, number_type)
+                    copies, values = zip(*((c.copies, measure(c)) for c in found), strict=True)
+                copy = np.concatenate(copies)
+                ends = np.bincount(copy, minlength=which[batch].size).cumsum()
+                yield from np.split(np.concatenate(values, -1)[..., copy.argsort()], ends[:-1], -1)
 
     def _batches(self, count: int, most: int) -> list[slice]:
         size = max(min(most, _COPIES_AT_ONCE, _LABELS_AT_ONCE // self._samples.shape[1]), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def _candidates(
-        self, which: Counts, reach: Floats, advance: Callable[[int], None]
+        self, which: Counts, reach: Floats, advance: Callable[[int], None], number_type: Any = None
     ) -> Iterator[_Candidates]:
         labellings = self._relabellings[which]
-        labels = labellings.T.astype(self._test.number_type(self._relabellings.design.sizes), "C")
+        number_type = number_type or self._test.number_type(self._relabellings.design.sizes)
+        labels = labellings.T.astype(number_type, "C")
         least = np.square(least_t(reach, self._most_df)).astype(labels.dtype)
         for block in self._samples.blocks(_ESTIMATES_AT_ONCE // which.size):
             test = self._test(block)

@@ -15,14 +15,14 @@ from mfdp_widget.display.curves import (
 )
 from mfdp_widget.display.promise import joined
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.methods import POOLED
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
 
-_REMEDY = {
-    "action": "Use the pooled envelope",
-    "note": f"It assumes {POOLED.assumption}. Taking this advice is not tuning.",
+_METHOD_ON_A_BUTTON = {
+    "pooled": "the pooled envelope",
+    "simes": "Simes",
+    "resampling": "resampling",
 }
 
 
@@ -52,7 +52,7 @@ class Presenter:
             "caption": joined([fit.caption(warning="beware."), promise.caveat]),
             "ifRejecting": fit.if_rejecting,
             "side": self._last_column(thresholds[columns["isStop"] > 0]),
-            "remedy": _REMEDY if fit.advises_pooled else None,
+            "remedy": _remedy(fit),
             "largestCount": largest_count(envelope),
             "logCountTicks": log_count_ticks(largest_count(envelope)),
             "fdpTicks": list(FDP_TICKS),
@@ -105,6 +105,19 @@ class Presenter:
             "fdp": statement.fdp,
             **beside,
         }
+
+
+def _remedy(fit: Fit) -> Json | None:
+    if fit.advice is None:
+        return None
+    method, why = fit.advice
+    # A warning stands above the button already. A note does not.
+    reason = f"Rows along a genome may be linked, which {method.name} allows for."
+    note = f"It assumes {method.assumption}. Taking this advice is not tuning."
+    return {
+        "action": f"Use {_METHOD_ON_A_BUTTON[method.key]}",
+        "note": joined([reason if why.level == "note" else "", note]),
+    }
 
 
 def _settings(fit: Fit) -> Json:

@@ -6,9 +6,11 @@ import shutil
 import pytest
 
 from tests.released import RELEASES
+from tests.released.corrected import CASES
 from tests.released.records import SESSIONS, state_of
 
 STORED = [path for release in RELEASES for path in sorted(release.glob("records/*.json"))]
+MISREAD = [path for release in RELEASES for path in sorted(release.glob("corrected/*.json"))]
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
@@ -23,3 +25,16 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     assert {name: state[name] for name in stored} == stored
     explorer.close()
     assert (record.read_bytes(), record.stat().st_mtime_ns) == (path.read_bytes(), written_at)
+
+
+@pytest.mark.usefixtures("in_own_folder")
+@pytest.mark.parametrize("path", MISREAD, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_record_of_misread_input_has_the_same_genes(path, tmp_path):
+    record, case = shutil.copy2(path, tmp_path / "state.json"), CASES[path.stem]
+    genes = json.loads((path.parents[1] / "corrected-genes.json").read_bytes())[path.stem]
+
+    explorer = case.open(record).explorer
+    assert case.genes(explorer) == genes
+    assert record.read_bytes() == path.read_bytes()
+    explorer.gamma = 0.3
+    assert case.genes(case.open(record).explorer) == genes | {"gamma": 0.3}

@@ -6,72 +6,103 @@ Each check explains; none repairs or refuses. `docs/diagnostics.md` gives the ru
 import inspect
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr
 from contextvars import ContextVar
 from io import StringIO
 
 from mfdp_widget.analysis.diagnostics.already_adjusted import already_adjusted
 from mfdp_widget.analysis.diagnostics.coarse import coarse, could_be_permuted, grid_unit
-from mfdp_widget.analysis.diagnostics.filtered import filtered
+from mfdp_widget.analysis.diagnostics.left_out import filtered, filtered_before_relabelling
+from mfdp_widget.analysis.diagnostics.linked import block_size, linked
+from mfdp_widget.analysis.diagnostics.rounded import powers_of_ten, rounded
 from mfdp_widget.analysis.diagnostics.spike_at_one import spike_at_one
 from mfdp_widget.analysis.diagnostics.zeros import zeros
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.line import Line
+from mfdp_widget.engine.methods import POOLED, SIMES
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.errors import MFDPWarning
+from mfdp_widget.inputs.dataset import Dataset
 
 # Rounding turns half a step into ones. Twice that, and a few for chance, is still its doing.
 _ONES_PER_STEP, _SPARE_ONES = 2, 5
 # From this many p-values to a step, a 1 is to be expected.
 _CROWDED_GRID = 2
+# Rows along a genome are taken to come in blocks of this size.
+_ON_A_GENOME = 5
+# What the reader finds of these kinds holds only for some methods and settings.
+_JUDGED_HERE = ("filtered", "already_adjusted", "linked", "strata_ignored")
 
 _printed_to: ContextVar[StringIO | None] = ContextVar("printed_to", default=None)
 
 
-def examine(
-    p_values: PValues, line: Line, settings: Settings, notes: Sequence[Diagnostic] = ()
-) -> list[Diagnostic]:
-    """Return what is wrong with the input, as far as it bears on this method, and its `notes`."""
-    found = misleading(p_values, settings, notes)
-    if settings.method.leans_on_largest:
-        on_known_grid = p_values.tails.reflection.permutations is not None
-        unit = None if on_known_grid else grid_unit(p_values)
-        adjusted = any(each.code == "already_adjusted" for each in found)
-        found += filter(None, _ties_at_the_top(p_values, line, unit, adjusted=adjusted))
+def examine(p_values: PValues, line: Line, settings: Settings, rows: Dataset) -> list[Diagnostic]:
+    """Return what is wrong with the input, as far as it bears on this method, and its notes."""
+    found, method = misleading(p_values, settings, rows), settings.method
+    codes = {each.code for each in found}
+    if method.needs_copies or "strata_ignored" in codes:
+        return found
+    found += filter(None, [rounded(p_values, line, method, rows)])
+    if method.leans_on_largest:
+        found += filter(None, _ties_at_the_top(p_values, line, rows, codes))
     return found
 
 
-def misleading(
-    p_values: PValues, settings: Settings, notes: Sequence[Diagnostic] = ()
-) -> list[Diagnostic]:
-    """Return the part of that which would mislead any method. It needs no envelope."""
-    found = []
-    if not settings.method.needs_copies:  # These two are signs in the upper tail.
-        if not settings.tested:
-            told = next((each for each in notes if each.code == "filtered"), None)
-            found.append(told or filtered(p_values, settings.method))
-        if p_values.tails.reflection.permutations is None:
-            found.append(already_adjusted(p_values))
+def misleading(p_values: PValues, settings: Settings, rows: Dataset) -> list[Diagnostic]:
+    """Return the part of that which needs no envelope."""
+    method, told = settings.method, {each.code: each for each in rows.notes}
+    found: list[Diagnostic | None] = []
+    if method.needs_copies and p_values.copies:
+        found += [*p_values.copies.faults, filtered_before_relabelling(p_values, p_values.copies)]
+    elif "strata_ignored" in told:  # Any other warning would advise a method that ignores them too.
+        found.append(told["strata_ignored"])
+    else:
+        found += _of_values_alone(p_values, settings, rows, told)
     # Zeros that stood for no test would be in the null copies too.
-    harmless = settings.method.needs_copies or any(each.code == "underflow" for each in notes)
-    found.append(zeros(p_values, harmless=harmless))
-    return [*filter(None, found), *(each for each in notes if each.code != "filtered")]
+    found.append(zeros(p_values, harmless=method.needs_copies or "underflow" in told))
+    return [*filter(None, found), *(each for each in rows.notes if each.code not in _JUDGED_HERE)]
+
+
+def _of_values_alone(
+    p_values: PValues, settings: Settings, rows: Dataset, told: dict[str, Diagnostic]
+) -> list[Diagnostic | None]:
+    method = settings.method
+    is_on_grid = p_values.tails.reflection.permutations is not None
+    adjusted = told.get("already_adjusted") or (
+        None if is_on_grid else already_adjusted(p_values, rows)
+    )
+    twins = None if adjusted or is_on_grid else linked(p_values)
+    links = twins or told.get("linked")
+    block = (block_size(p_values) if twins else 1) * (_ON_A_GENOME if "linked" in told else 1)
+    remedy = "" if "tested" in method.takes else f'method="{_instead(bool(links))}" and '
+    left_out = filtered(p_values, rows, settings.tested, remedy, block)
+    return [left_out, adjusted, None if method.allows_linked else links]
+
+
+def _instead(is_linked: bool) -> str:
+    """Name the method for p-values that the mirror cannot use."""
+    return (SIMES if is_linked else POOLED).key
 
 
 def _ties_at_the_top(
-    p_values: PValues, line: Line, unit: int | None, *, adjusted: bool
+    p_values: PValues, line: Line, rows: Dataset, codes: set[str]
 ) -> list[Diagnostic | None]:
+    instead, adjusted = _instead("linked" in codes), "already_adjusted" in codes
+    if cause := powers_of_ten(p_values, rows):
+        return [spike_at_one(p_values, line, cause)]
     # Beside the cause of a spike, the spike's own advice would only mislead.
-    spike = None if adjusted else spike_at_one(p_values, line)
+    advice = f'If they are raw p-values, use method="{instead}".'
+    spike = None if adjusted else spike_at_one(p_values, line, advice)
+    unit = grid_unit(p_values) if p_values.tails.reflection.permutations is None else None
     if not unit:
         return [spike]
     from_rounding = _ONES_PER_STEP * p_values.m / unit + _SPARE_ONES
     makes_spike = spike is not None and 0 < p_values.count_from(1) <= from_rounding
     harmful = makes_spike or p_values.m >= _CROWDED_GRID * unit
     permuted = not adjusted and could_be_permuted(p_values, unit)
-    on_grid = coarse(p_values, unit, harmful=harmful, permuted=permuted)
+    on_grid = coarse(p_values, unit, instead, harmful=harmful, permuted=permuted)
     return [on_grid, None if makes_spike else spike]
 
 

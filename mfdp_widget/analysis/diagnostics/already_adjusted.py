@@ -6,6 +6,9 @@ from mfdp_widget.analysis.diagnostics.coarse import grid_unit
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.p_values import PValues
+from mfdp_widget.inputs.annotations.adjusted_column import twin_column
+from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.wording import show
 
 # Continuous values are all distinct. Below this share of what rounding leaves, the ties are real.
 _DISTINCT = 0.8
@@ -21,7 +24,22 @@ _MOST_REPEATS = 3
 _MOST_DECIMALS = 8
 
 
-def already_adjusted(p_values: PValues) -> Diagnostic | None:
+def already_adjusted(p_values: PValues, rows: Dataset) -> Diagnostic | None:
+    """Warn if the values, or the table that they came in, show that they are adjusted."""
+    counts = p_values.largest[1]
+    # Without ties, it is the other column that was never adjusted.
+    if counts.size < _DISTINCT * counts.sum() and (twin := twin_column(rows.p, rows.others)):
+        return Diagnostic(
+            "already_adjusted",
+            "warning",
+            f"The p-values equal the column {show(twin)} in every row, so they seem to be adjusted "
+            "too. With those, far too little is rejected, or the bounds mean nothing. Export the "
+            "raw p-values.",
+        )
+    return _piled_up(p_values)
+
+
+def _piled_up(p_values: PValues) -> Diagnostic | None:
     """Step-up adjustment leaves long runs of ties, and piles values up towards the largest."""
     values, counts = p_values.largest
     ones = int(counts[-1]) if values[-1] == 1 else 0

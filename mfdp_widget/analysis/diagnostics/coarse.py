@@ -58,8 +58,13 @@ def could_be_permuted(p_values: PValues, unit: int) -> bool:
     return bool(lower.size or p_values.count_up_to(max(_SMALL, _FIRST_STEP / unit)))
 
 
-def coarse(p_values: PValues, unit: int, *, harmful: bool, permuted: bool) -> Diagnostic | None:
-    """Warn of multiples of 1/`unit` if they do harm; else note that `permutations=` may apply."""
+def coarse(
+    p_values: PValues, unit: int, instead: str, *, harmful: bool, permuted: bool
+) -> Diagnostic | None:
+    """Warn of multiples of 1/`unit` if they do harm; else note that `permutations=` may apply.
+
+    `instead` is the method to advise.
+    """
     m = p_values.m
     if not harmful and not (permuted and m >= _WORTH_A_NOTE):
         return None
@@ -71,10 +76,10 @@ def coarse(p_values: PValues, unit: int, *, harmful: bool, permuted: bool) -> Di
     )
     if not ones:
         effect = f"none of the {m:,} is 1. On such a grid the bounds can be too high or too low."
-    advice = 'Use method="pooled", which allows for rounding.'
+    advice = f'Use method="{instead}", which allows for rounding.'
     if permuted:
         source = f"they come from {counted(unit - 1, 'permutation', 'permutations')}"
-        otherwise = 'and otherwise method="pooled"' if harmful else "which suits that grid"
+        otherwise = f'and otherwise method="{instead}"' if harmful else "which suits that grid"
         advice = f"If {source}, pass permutations={unit - 1}, {otherwise}."
     return Diagnostic(
         "coarse",

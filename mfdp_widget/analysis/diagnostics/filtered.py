@@ -1,10 +1,8 @@
-"""A table that has lost its large p-values."""
+"""Signs in the p-values alone that a table has lost its large ones."""
 
 import math
 from decimal import ROUND_CEILING, Context
 
-from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.numerics.sorting import run_ends
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.text import lies_or_lie, show_number
@@ -12,7 +10,7 @@ from mfdp_widget.text import lies_or_lie, show_number
 # Each test below would fail so seldom on independent nulls, which leaves room for several.
 _FALSE_ALARM = 1e-3
 # With fewer p-values, no emptiness is beyond chance.
-_FEWEST = 5
+FEWEST = 5
 # A full table is taken to have at least this share of nulls, or a cut would look like signal.
 _FEWEST_NULLS = 0.3
 # The top of the range: as much as the default T mirrors.
@@ -27,46 +25,41 @@ _THIN_IF_DISCRETE, _ALARM_IF_DISCRETE = 0.75, 0.02
 _DISCRETE = 0.95
 # A gap is judged by the spacing of this many values below it. More would reach too far down.
 _NEIGHBOURS = 20
+# A narrow gap is judged as if any table's rows came in blocks of this size.
+_ALWAYS_LINKED = 2.5
+# With so many values in a tenth of the gap's width just below it, a hundred are missing.
+_CLIFF = 10
 
 
-def filtered(p_values: PValues, method: Method) -> Diagnostic | None:
-    """Warn if far fewer p-values lie near 1 than the nulls alone would put there."""
-    if p_values.m < _FEWEST or not (seen := _what_is_missing(p_values)):
-        return None
-    remedy = "tested= with the number of tests that were run"
-    if "tested" not in method.takes:
-        remedy = f'method="pooled" and {remedy}'
-    return Diagnostic(
-        "filtered",
-        "warning",
-        f"{seen} If rows were left out, the bounds are too good to be true. "
-        f"Give the raw p-values of all the tests, or pass {remedy}.",
-    )
+def what_is_missing(p_values: PValues, block: float = 1, left_out: int = 0) -> str:
+    """Say so if far fewer p-values lie near 1 than the nulls alone would put there.
 
-
-def _what_is_missing(p_values: PValues) -> str:
+    Tests come in blocks of about `block`. Those `left_out` may lie wherever values are lacking.
+    """
     m, tails = p_values.m, p_values.tails
     used, largest = min(tails.t_range[1], _TOP), float(p_values.largest[0][-1])
     sees_the_top = tails.reflection.cutoff(used) <= 1 - _HOLE
     at_the_top = p_values.count_from(1 - _HOLE) if sees_the_top else m
     has_hole, in_top = _too_few(at_the_top, m, _HOLE), tails.mirrored(used)
     has_gap = _ends_abruptly(p_values) or largest < 1 - _TOP
-    is_thin = has_hole or in_top < max(_THIN * m * used, _FEWEST)
+    is_thin = has_hole or in_top < max(_THIN * m * used, FEWEST)
     is_short = min(in_top / used, at_the_top / _HOLE) < _THIN_IF_DISCRETE * m
     is_discrete = largest < 1 and is_short and _is_discrete(p_values)
     if not (has_gap or is_thin or is_discrete):  # Sound input needs no further pass.
         return ""
 
     windows = {width: p_values.count_from(1 - width) for width in (_TOP, used, 0.5)}
-    nulls = max(_FEWEST_NULLS * m, min(m, 2 * windows[0.5]))
-    if has_gap and _too_few(0, nulls, 1 - largest):
+    nulls = max(_FEWEST_NULLS * (m + left_out), min(m, 2 * windows[0.5]))
+    # Rows that move together leave wider gaps by chance. A wide gap needs no such allowance.
+    linkage = max(block, _ALWAYS_LINKED) if 1 - largest < _TOP else block
+    if has_gap and _too_few(left_out / linkage, nulls / linkage, 1 - largest):
         return f"None of the {m:,} p-values is above {_above(largest)}."
     # Correlated one-sided tests thin out towards 1 too, but not abruptly.
     is_abrupt = has_hole and in_top and _too_few(at_the_top, in_top, _HOLE / used)
     if is_discrete or (is_abrupt and in_top < _SHORT * nulls * used):
         windows |= {width: p_values.count_from(1 - width) for width in (_HOLE, 2 * _HOLE)}
     for width, seen in windows.items() if is_thin or is_discrete else ():
-        if _too_few(seen, nulls, width, discrete=is_discrete):
+        if _too_few((seen + left_out) / block, nulls / block, width, discrete=is_discrete):
             if not seen:
                 return f"None of the {m:,} p-values is above {_above(largest)}."
             return (
@@ -74,6 +67,13 @@ def _what_is_missing(p_values: PValues) -> str:
                 f"where a full table would have about {nulls * width:,.0f}."
             )
     return ""
+
+
+def ends_in_a_cliff(p_values: PValues) -> bool:
+    """Tell p-values that are dense right up to a wide gap, which no signal brings about."""
+    largest = float(p_values.largest[0][-1])
+    stretch = min(largest / 4, (1 - largest) / 10)
+    return largest < 1 - _HOLE and p_values.count_from(largest - stretch) >= _CLIFF
 
 
 def _ends_abruptly(p_values: PValues) -> bool:
@@ -97,7 +97,7 @@ def _above(largest: float) -> str:
     return show_number(float(Context(digits, ROUND_CEILING).create_decimal(repr(largest))))
 
 
-def _too_few(seen: int, nulls: float, width: float, *, discrete: bool = False) -> bool:
+def _too_few(seen: float, nulls: float, width: float, *, discrete: bool = False) -> bool:
     """Tell whether so few within `width` of 1 are both far below and beyond chance (Chernoff)."""
     share = seen / nulls
     thin, level = (_THIN_IF_DISCRETE, _ALARM_IF_DISCRETE) if discrete else (_THIN, _FALSE_ALARM)

@@ -15,7 +15,7 @@ _ALMOST_NONE = 0.05
 _VERTICAL = 1e-15
 
 
-def spike_at_one(p_values: PValues, line: Line) -> Diagnostic | None:
+def spike_at_one(p_values: PValues, line: Line, advice: str) -> Diagnostic | None:
     """Warn if they make the line far steeper than m nulls would."""
     m, envelope = p_values.m, "the envelope"
     # Other families, and a smaller c, are often steep on sound data, though never on account of
@@ -44,6 +44,5 @@ def spike_at_one(p_values: PValues, line: Line) -> Diagnostic | None:
     return Diagnostic(
         "spike_at_one",
         "warning",
-        f"{seen} That makes {envelope} {steep}, so little can be rejected. "
-        'If they are raw p-values, use method="pooled".',
+        f"{seen} That makes {envelope} {steep}, so little can be rejected. {advice}",
     )

@@ -5,6 +5,6 @@ from mfdp_widget.engine.methods.pooled import POOLED
 from mfdp_widget.engine.methods.resampling import RESAMPLING
 from mfdp_widget.engine.methods.simes import SIMES
 
-__all__ = ["METHODS", "MIRROR", "POOLED", "RESAMPLING"]
+__all__ = ["METHODS", "MIRROR", "POOLED", "RESAMPLING", "SIMES"]
 
 METHODS = {method.key: method for method in (MIRROR, SIMES, POOLED, RESAMPLING)}

@@ -60,8 +60,8 @@ class Method:
         unless it has `any_confidence`.
     largest_proved_alpha : float
         Beyond this 1 − confidence, its bounds carry a caveat.
-    depends_on_range : bool
-        Whether T bears on the slope. If not, it is compared with the others on all of [0, 1].
+    allows_linked : bool
+        Whether its bounds hold for small blocks of nearly identical tests.
     leans_on_largest : bool
         Whether the few p-values nearest 1 set the slope, so that ties among them do harm.
     needs_copies : bool
@@ -81,7 +81,7 @@ class Method:
     confidences: tuple[float, ...] = (0.5,)
     any_confidence: bool = False
     largest_proved_alpha: float = 1
-    depends_on_range: bool = False
+    allows_linked: bool = False
     leans_on_largest: bool = False
     needs_copies: bool = False
 

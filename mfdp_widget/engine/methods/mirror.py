@@ -61,6 +61,5 @@ MIRROR = Method(
     explain=_explain,
     takes=("c", "shape", "weight"),
     confidences=(_CONFIDENCE,),
-    depends_on_range=True,
     leans_on_largest=True,
 )

@@ -94,7 +94,7 @@ POOLED = Method(
     remark=(
         "It is the package's own variant of the envelope of Hemerik, Solari and Goeman (2024), "
         "whose slope it sets from the number of p-values of at least 1/2. Its guarantee under "
-        "dependence rests on simulation only."
+        "dependence rests on simulation only, and fails for small blocks of nearly identical tests."
     ),
     citation=MIRROR.citation,
     fit=_fit,

@@ -83,6 +83,6 @@ RESAMPLING = Method(
     explain=_explain,
     takes=("c",),
     any_confidence=True,
-    depends_on_range=True,
+    allows_linked=True,
     needs_copies=True,
 )

@@ -59,6 +59,7 @@ SIMES = Method(
     takes=("tested",),
     confidences=(0.5, 0.95),
     any_confidence=True,
+    allows_linked=True,
 )
 # As published, and as `compare.simes` gives it: with no allowance for rounding.
 SIMES_AS_PUBLISHED = replace(SIMES, fit=partial(_fit, allows_for_rounding=False))

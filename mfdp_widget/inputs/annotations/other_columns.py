@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.columns.choice import Choice
+from mfdp_widget.inputs.columns.choice import Choice, column_named
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.ids.text import as_texts
 from mfdp_widget.inputs.values.number_text import read_number
 from mfdp_widget.inputs.values.numbers import parse_numbers
+from mfdp_widget.inputs.wording import show
 
 
 class OtherColumns:
@@ -59,6 +60,24 @@ class OtherColumns:
         """Tell from the first rows."""
         return self.named[name].is_numeric and bool(self.named[name].cells)
 
+    def name_of(self, given: Any, argument: str, own_role: str) -> str | None:
+        """Return the name here of the column that a user names; None if it has `own_role`."""
+        if self.choice is None:
+            raise InputError(
+                f"{argument}={show(given)} names a column, but the data is no table in memory or "
+                "in a file. Pass a value for each row instead."
+            )
+        at = column_named(self.whole, given, argument).position
+        name = next((name for name, each in self.named.items() if each.position == at), None)
+        if name is None and at != getattr(getattr(self.choice, own_role), "position", None):
+            raise InputError(f"{argument}={show(given)} is already taken: {self.choice.columns}.")
+        return name
+
     def __reduce__(self) -> tuple[type["OtherColumns"], tuple[()]]:
         """Leave them out of a pickled analysis, which must not depend on a file or a frame."""
         return OtherColumns, ()
+
+
+def are_values(given: Any) -> bool:
+    """Tell a value for each row from the name of a column."""
+    return given is not None and not np.isscalar(given) and not isinstance(given, tuple)

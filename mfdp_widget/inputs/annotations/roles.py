@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
-from mfdp_widget.inputs.columns.names import words
+from mfdp_widget.inputs.columns.names import CHROMOSOME, POSITION, words
 
 _SYMBOL = re.compile(r".*symbols?\b.*")
 _LABELS = (
@@ -17,8 +17,6 @@ _LABELS = (
 )
 # Longer cells are descriptions, which would cover the plot.
 _LONGEST_LABEL = 25
-_CHROMOSOME = re.compile(r"(?:hg\d+ ?)?(?:chr|chrom|chromosome)(?: name| id)?|seqnames?")
-_POSITION = re.compile(r"(?:gen|chr ?)?pos(?:ition)?(?: \w+)?|bp|ps|base pair location|mapinfo")
 _START = re.compile(r"(?:\w+ )?start(?: position)?")
 _USEFUL = re.compile(
     r"base ?mean|ave ?expr|log ?cpm|mean(?: expr\w*| obs)?|maf|eaf|a1 ?freq|size|overlap"
@@ -52,9 +50,9 @@ def _could_label(others: OtherColumns, name: str) -> bool:
 
 def find_locus(others: OtherColumns) -> tuple[str, str] | None:
     """Return the columns of the chromosome and of the position on it."""
-    places = [*_named(others, _POSITION), *_named(others, _START)]
+    places = [*_named(others, POSITION), *_named(others, _START)]
     position = next(filter(others.is_numeric, places), None)
-    chromosome = next(iter(_named(others, _CHROMOSOME)), None)
+    chromosome = next(iter(_named(others, CHROMOSOME)), None)
     return (chromosome, position) if chromosome and position else None
 
 

@@ -12,6 +12,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.effect_column import find_effect, unread_effect
 from mfdp_widget.inputs.columns.id_column import find_ids
 from mfdp_widget.inputs.columns.p_column import (
     MOST_LISTED,
@@ -20,8 +21,7 @@ from mfdp_widget.inputs.columns.p_column import (
     list_columns,
     scale_of,
 )
-from mfdp_widget.inputs.columns.telltales import Telltale, find_telltales
-from mfdp_widget.inputs.values.number_text import is_number
+from mfdp_widget.inputs.columns.telltales import Telltale, find_telltales, note_on_positions
 from mfdp_widget.inputs.values.scales import Scale, check_scale
 from mfdp_widget.inputs.wording import show
 
@@ -79,9 +79,11 @@ def choose(
 
     effect_column = id_column = None
     notes: list[Diagnostic] = []
-    if effect is None and not (effect_column := _find_effect(others, p_column)):
-        notes += _unread_effect(others)
-    elif effect is not None and effect is not False:
+    if effect is None:
+        effect_column = find_effect(others, p_column)
+        if not (effect_column and names.effect_name(effect_column.name)):
+            notes += unread_effect(others, effect_column)
+    elif effect is not False:
         effect_column = column_named(columns, effect, "effect")
     if ids is None:
         id_column = find_ids(columns, p_column, effect_column)
@@ -94,6 +96,7 @@ def choose(
             "only for raw ones: if it is adjusted for multiple testing, choose the raw column."
         )
         notes.append(Diagnostic("named_as_adjusted", "note", message))
+    notes += note_on_positions(columns)
     rest = [column for column in others if column not in (id_column, effect_column)]
     scale, telltales = stated or scale_of(p_column), find_telltales(columns, rest)
     other_ids = tuple(column.name for column in rest if names.id_rank(column.name) is not None)
@@ -117,62 +120,3 @@ def column_named(columns: Sequence[Column], choice: Any, argument: str) -> Colum
     if isinstance(choice, int | np.integer) and -len(columns) <= choice < len(columns):
         return columns[int(choice)]
     raise InputError(f"{argument}={show(choice)} is not a column. {list_columns(columns)}")
-
-
-def _find_effect(columns: Sequence[Column], p: Column) -> Column | None:
-    """Return the effect of the same contrast as `p`, or None rather than a doubtful one."""
-    if isinstance(p.name, int) and all(isinstance(column.name, int) for column in columns):
-        return next(filter(_is_signed, columns), None)
-
-    p_name = names.p_name(p.name)
-    contrast = p_name.qualifiers if p_name else ()
-    ranked: dict[tuple[int, int], list[Column]] = {}
-    for column in columns:
-        if (name := names.effect_name(column.name)) and column.is_numeric:
-            rank, qualifiers = name
-            if (distance := _distance(qualifiers, contrast)) is not None:
-                ranked.setdefault((distance, rank), []).append(column)
-    if not ranked:
-        return _b_beside_its_error(columns)
-
-    best = ranked[min(ranked)]
-    # With the same names over each contrast, the second effect belongs to the second p-value.
-    twins = sorted([p.position, *(c.position for c in columns if c.name == p.name)])
-    return best[twins.index(p.position)] if len(best) == len(twins) else None
-
-
-def _unread_effect(columns: Sequence[Column]) -> list[Diagnostic]:
-    """Say why a column that is named like an effect was passed over."""
-    for column in columns:
-        if names.effect_name(column.name) and not column.is_numeric:
-            cell = next((each for each in column.cells if not is_number(str(each))), None)
-            message = (
-                f"The column {show(column.name)} is named like an effect, but holds text such as "
-                f"{show(cell)}. So no effect was taken. To have one, write it as plain numbers, "
-                "such as -0.3."
-            )
-            return [Diagnostic("effect_not_read", "note", message)]
-    return []
-
-
-def _distance(qualifiers: tuple[str, ...], contrast: tuple[str, ...]) -> int | None:
-    """Say how far two names are from speaking of one contrast; None if they contradict."""
-    if qualifiers == contrast:
-        return 0
-    shorter, longer = sorted((qualifiers, contrast), key=len)
-    remaining = iter(longer)
-    if not all(word in remaining for word in shorter):
-        return None
-    return len(longer) - len(shorter) if shorter else 100 + len(longer)
-
-
-def _b_beside_its_error(columns: Sequence[Column]) -> Column | None:
-    """Take a column named B only if its standard error shows it to be a coefficient."""
-    named = {names.words(column.name): column for column in columns}
-    b = named.get("b")
-    return b if b and b.is_numeric and named.keys() & {"se", "se b", "s e", "std error"} else None
-
-
-def _is_signed(column: Column) -> bool:
-    numbers = column.numbers
-    return column.is_numeric and not column.is_whole and numbers.min() < 0 < numbers.max()

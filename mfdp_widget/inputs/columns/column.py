@@ -51,6 +51,13 @@ class Column:
         """Those of them that are numbers."""
         return self._read[2]
 
+    @cached_property
+    def by_row(self) -> Floats:
+        """A number for each of the first rows, NaN where it has none."""
+        cells = self._load()
+        read = [read_number(cell) if isinstance(cell, str) else as_number(cell) for cell in cells]
+        return np.array(read, np.float64)
+
     @property
     def is_numeric(self) -> bool:
         """Whether at least half the cells are numbers. A bad cell is for the reader to report."""

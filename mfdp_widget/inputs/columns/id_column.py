@@ -1,5 +1,6 @@
 """Find the column that names the rows, and make sure that it goes with the p-values."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,8 @@ from mfdp_widget.inputs.wording import show
 
 # Real tables repeat a few ids, so a column this distinct still counts as telling the rows apart.
 _NEARLY_ALL = 0.9
+# What R puts after a row name that would repeat.
+_COUNTER = re.compile(r"(?:\.?\d+)?")
 
 
 def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Column | None:
@@ -19,12 +22,24 @@ def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Col
     others = [column for column in columns if column not in (p, effect)]
     first = others[0] if others and others[0].position == 0 else None
     found = first if first and names.is_row_names(first.name) and _holds_labels(first) else None
+    found = found and (genes_behind(found.cells, others[1:]) or found)
     found = found or _named_like_ids(others) or next(filter(_holds_labels, others), None)
     if found:
         return _of_the_same_contrast(found, columns, p)
     if first and names.says_nothing(first.name) and first.is_whole and first.share_distinct == 1:
         return first
     return _stacked(others)
+
+
+def genes_behind(row_names: Sequence[object], columns: Sequence[Column]) -> Column | None:
+    """Return the genes of a table of clusters' markers, whose row names are those made unique."""
+    named = {names.words(column.name): column for column in columns}
+    genes = named.get("gene") if "cluster" in named else None
+    if genes is None or len(genes.cells) != len(row_names):
+        return None
+    pairs = zip(map(str, row_names), map(str, genes.cells), strict=True)
+    fit = (name.startswith(gene) and _COUNTER.fullmatch(name[len(gene) :]) for name, gene in pairs)
+    return genes if all(fit) else None
 
 
 def _named_like_ids(columns: Sequence[Column]) -> Column | None:
@@ -95,6 +110,8 @@ def _of_the_same_contrast(found: Column, columns: Sequence[Column], p: Column) -
         column
         for column in columns
         if column not in contrasts and names.parted(column.name, labels)[0] == stem
+        # Row names have no name, and nor has a statistic that is named for its test alone.
+        if column is found or not column.is_numeric or column.is_whole
     ]
     rivals = [c for c in columns if c in alike or _reorders(c, found)]
     if all(column.cells == found.cells for column in rivals):

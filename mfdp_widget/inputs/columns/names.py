@@ -54,7 +54,7 @@ _ADJUSTED = _any_of(
     r"\w*adj(?!acen|uv)\w* ajust\w* \w*corrected (?<!pearson.)(?<!spearman.)(?<!kendall.)corr "
     r"corrig\w* corregid\w* korr\w* \w*fdr\w* "
     r"q qval\w* lfsr s.?values? e?bh b.h bonf\w* holm hochberg hommel sidak benjamini "
-    r"yekutieli storey fwer? false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw "
+    r"yekutieli storey fwer? false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw emp2 "
     r"(?:p|pvalue).by$ ^by.p\w* \w*校正\w* \w*调整\w*"
 )
 _NOT_A_VALUE = _any_of(
@@ -75,6 +75,11 @@ _EFFECTS = [
     _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc ^fold$ fold.?(?:change|enrichment) ratio$ ^es$"),
     _any_of(r"^r$ ^rho$ ^cor$ correlation"),
 ]
+# These words have other meanings too, so they count only over a column that has both signs.
+_SIGNED_EFFECTS = [_any_of(r"(?:snp)?weights? change delta ^d")]
+_STATISTICS = [
+    _any_of(r"^[zt](?:.?(?:scores?|stat(?:istic)?|val(?:ue)?))? (?:test)?stat(?:istic)?")
+]
 _RATIO = _any_of(
     r"a?(?:or|hr|rr|irr) (?:odds|hazard|risk|rate)?.?ratios? "
     r"relative.risk fc fold\w* exp.(?:coef|b|beta)"
@@ -94,6 +99,8 @@ _LABEL = _any_of(
     r"variables? parameters? predictors? hypothes[ie]s"
 )
 _GROUPING = _any_of(r"samples? cluster contrast comparison study batch chr\w* leading core")
+CHROMOSOME = re.compile(r"(?:hg\d+ ?)?(?:chr|chrom|chromosome)(?: name| id)?|seqnames?")
+POSITION = re.compile(r"(?:gen|chr ?)?pos(?:ition)?(?: \w+)?|bp|ps|base pair location|mapinfo")
 _NO_NAME = re.compile(r"|unnamed \d+|(?:v|x|col|column|var|field) ?\d*|\d+|values?|index|row")
 
 
@@ -161,8 +168,22 @@ def is_adjusted(name: object) -> bool:
 
 def effect_name(name: object) -> tuple[int, tuple[str, ...]] | None:
     """Return the rank of an effect's kind, 0 being the best, and its qualifiers."""
+    return _ranked(name, _EFFECTS)
+
+
+def signed_name(name: object) -> tuple[int, tuple[str, ...]] | None:
+    """Do the same for a name that is an effect's only if its values have signs."""
+    return _ranked(name, _SIGNED_EFFECTS)
+
+
+def statistic_name(name: object) -> tuple[int, tuple[str, ...]] | None:
+    """Do the same for a Z or a t, which at least has the effect's sign."""
+    return _ranked(name, _STATISTICS)
+
+
+def _ranked(name: object, patterns: list[re.Pattern[str]]) -> tuple[int, tuple[str, ...]] | None:
     text = words(name)
-    for rank, pattern in enumerate(_EFFECTS):
+    for rank, pattern in enumerate(patterns):
         if pattern.search(text):
             if p_name(name) or _ADJUSTED.search(text) or _NOT_AN_EFFECT.search(text):
                 return None

@@ -44,6 +44,20 @@ def find_telltales(columns: Sequence[Column], others: Sequence[Column]) -> tuple
     return tuple(found)
 
 
+def note_on_positions(columns: Sequence[Column]) -> list[Diagnostic]:
+    """Note that the rows lie along a genome, where neighbours give nearly the same test."""
+    chromosomes = (c for c in columns if names.CHROMOSOME.fullmatch(names.words(c.name)))
+    places = (c for c in columns if names.POSITION.fullmatch(names.words(c.name)) and c.is_numeric)
+    if not next(chromosomes, None) or not (place := next(places, None)):
+        return []
+    message = (
+        f"The table has positions on a genome, in {show(place.name)}, so neighbouring rows may be "
+        "linked and give nearly the same test. This method's bounds then fail more often than "
+        'stated. Use method="simes", which allows for that.'
+    )
+    return [Diagnostic("linked", "note", message)]
+
+
 def told_by(
     telltales: Sequence[Telltale], distinct: Mapping[int, Set[str]], ids: Any
 ) -> tuple[Diagnostic, ...]:
@@ -63,8 +77,7 @@ def _never_zero(name: Any, values: list[str], _ids: Any) -> Diagnostic | None:
         "filtered",
         "warning",
         f"The column {show(name)} is never 0, so terms with no overlap seem to be left out. That "
-        'makes the bounds too good to be true. Pass method="pooled" and tested= with the number '
-        "of all the terms that were tested.",
+        "makes the bounds too good to be true.",
     )
 
 

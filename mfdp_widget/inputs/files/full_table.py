@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.files.formats import load
+from mfdp_widget.inputs.files.rereading import with_others
 from mfdp_widget.inputs.files.text.delimited import Delimited
 from mfdp_widget.inputs.files.text.dialect import decimal_mark
 from mfdp_widget.inputs.files.unpacking import from_stream, local_path, open_file
@@ -52,7 +53,7 @@ def read_full_table(
     dataset, table, choice = load(content, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet)
     names = [column.name for column in table.columns]
     return FullTable(
-        dataset,
+        with_others(dataset, table, choice),
         names=None if names[0] == 0 else list(map(str, names)),
         rows=lambda: table.rows(choice),
         separator=table.separator if isinstance(table, Delimited) and len(names) > 1 else None,

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.choice import Choice
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column
-from mfdp_widget.inputs.dataset import Dataset, as_ids, from_columns
+from mfdp_widget.inputs.dataset import Dataset, from_columns
 from mfdp_widget.inputs.files import limits
 from mfdp_widget.inputs.files.unpacking import FileBytes, damage_explained
+from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values import other_frames
 
 

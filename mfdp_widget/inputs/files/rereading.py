@@ -1,6 +1,7 @@
 """Load a file so that its other columns can be fetched later, from the very same rows."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +12,11 @@ from numpy.typing import NDArray
 
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.columns.choice import Choice
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.files import limits
-from mfdp_widget.inputs.files.formats import load
+from mfdp_widget.inputs.files.formats import Table, load
 from mfdp_widget.inputs.files.unpacking import damage_explained, from_stream, local_path, open_file
 
 # Up to this size the bytes are kept, and the file may then change or go.
@@ -30,15 +32,26 @@ def load_with_others(given: str | os.PathLike[str], options: dict[str, Any]) -> 
         with damage_explained(), packed.open_packed() as file:
             packed = from_stream(file)
     path, stamp = path.absolute(), _stamp(path)
-    dataset, table, choice = load(packed, **options)
-    p = dataset.p
 
-    def fetch(column: Column) -> NDArray[Any]:
-        if is_large and _stamp(path) != stamp:
+    def check_unchanged() -> None:
+        if _stamp(path) != stamp:
             raise InputError(
                 f"The file {path.name!r} has changed or gone since it was read, so its other "
                 "columns cannot be shown. Run the cell again."
             )
+
+    return with_others(*load(packed, **options), check_unchanged if is_large else None)
+
+
+def with_others(
+    dataset: Dataset, table: Table, choice: Choice, check_file: Callable[[], None] | None = None
+) -> Dataset:
+    """Add the way to the other columns. `check_file` is for a table that is not in memory."""
+    p = dataset.p
+
+    def fetch(column: Column) -> NDArray[Any]:
+        if check_file:
+            check_file()
         # Read as ids, a column takes the fast way. But short rows then count for something else.
         with suppress(InputError):
             again = table.load(replace(choice, ids=column, effect=None, telltales=()))
@@ -47,7 +60,9 @@ def load_with_others(given: str | os.PathLike[str], options: dict[str, Any]) -> 
         at = column.position
         return np.fromiter(("".join(row[at : at + 1]) for row in table.rows(choice)), object)
 
-    return replace(dataset, others=OtherColumns(table.columns, choice, fetch, is_slow=is_large))
+    return replace(
+        dataset, others=OtherColumns(table.columns, choice, fetch, is_slow=bool(check_file))
+    )
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -1,6 +1,8 @@
-"""Find the rows that a user means by ids or by a mask."""
+"""Find the rows that a user means by ids, by labels or by a mask. A missing id names no row."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,108 +10,155 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.dataset import Dataset, as_ids
+from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_texts, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import as_frame
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.inputs.wording import listed, show
 
-_UNKNOWN_IDS_SHOWN = 10
+# Between the names in a cell that has several, as for a probe that two genes share.
+_BETWEEN_NAMES = re.compile(r"///|;")
 
 
-def find_rows(dataset: Dataset, ids_or_mask: Any) -> Mask:
-    """Return a new mask over the rows. An id that repeats in the data gives all its rows."""
+def find_rows(dataset: Dataset, ids_or_mask: Any, *, missing_too: bool = False) -> Mask:
+    """Return a new mask over the rows. An id that repeats in the data gives all its rows.
+
+    With `missing_too`, so does a missing id, as it did when older records were written.
+    """
     if is_pandas(ids_or_mask, "DataFrame") or as_frame(ids_or_mask) is not None:
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
-    wanted = as_ids(ids_or_mask)
-    types = set(map(type, wanted.flat)) if wanted.dtype == object else {wanted.dtype.type}
-    if not wanted.size or types.isdisjoint({bool, np.bool_}):
-        return _rows_with_ids(dataset, wanted.ravel())
+    if isinstance(ids_or_mask, Iterator):  # It is read more than once below.
+        ids_or_mask = list(ids_or_mask)
+    if not is_mask(ids_or_mask):
+        mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel())
+        if not missing_too:
+            mask[mask] = ~_names_no_row(dataset.ids[mask])
+        return mask
 
-    if not types <= {bool, np.bool_} or np.ma.is_masked(ids_or_mask):
-        raise InputError(
-            f"A mask holds only True and False, with none missing, but found {show(ids_or_mask)}."
-        )
-    dataset.check_shape(wanted, "A mask")
-    return dataset.one_per_row(ids_or_mask, wanted.astype(bool), "The mask")
+    def checked(given: Any) -> Mask:
+        values = as_ids(given)
+        if np.ma.is_masked(given) or not _types(values) <= {bool, np.bool_}:
+            raise InputError(
+                f"A mask holds only True and False, with none missing, but found {show(given)}."
+            )
+        return values.astype(bool)
+
+    return dataset.per_row(ids_or_mask, "The mask", checked, flat=True)[0]
+
+
+def is_mask(given: Any) -> bool:
+    """Tell True and False from ids, in anything but an iterator."""
+    values = as_ids(given.values() if isinstance(given, Mapping) else given)
+    return bool(values.size) and not _types(values).isdisjoint({bool, np.bool_})
+
+
+def _types(values: NDArray[Any]) -> set[type]:
+    return set(map(type, values.flat)) if values.dtype == object else {values.dtype.type}
 
 
 def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any]) -> Mask:
-    import pandas as pd
-
-    # Stating the dtype stops pandas from guessing, and so from reading text as dates.
-    known = pd.Series(dataset.ids, dtype=dataset.ids.dtype)
-    asked = pd.Series(wanted, dtype=wanted.dtype)
-    mask: Mask = known.isin(asked).to_numpy()
-    unknown = asked[~asked.isin(known[mask])].tolist()
-    if unknown:
-        listed = ", ".join(map(show, unknown[:_UNKNOWN_IDS_SHOWN]))
-        if len(unknown) > _UNKNOWN_IDS_SHOWN:
-            listed += f" and {len(unknown) - _UNKNOWN_IDS_SHOWN:,} more"
-        raise InputError(
-            f"Unknown id{'s' if len(unknown) > 1 else ''}: {listed}. "
-            f"The ids of this data look like {show(dataset.ids[0])}."
-        )
+    """Look ids up as they are, which is quick, and those that are not found by their text."""
+    known, asked = _as_series(dataset.ids), _as_series(wanted)
+    mask: Mask = known.isin(asked).to_numpy(copy=True)
+    rest = wanted[~asked.isin(known[mask]).to_numpy()]
+    rest = rest[[text not in PLACEHOLDERS for text in id_texts(rest)]]
+    if rest.size:
+        index = NameIndex(dataset)
+        codes = index.codes(id_texts(rest))
+        if unknown := rest[codes < 0].tolist():
+            raise InputError(
+                f"Unknown id{'s' if len(unknown) > 1 else ''}: {listed(unknown)}. "
+                f"The ids of this data look like {show(dataset.ids[0])}."
+            )
+        mask[index.rows(codes)] = True
     return mask
 
 
-class IdIndex:
-    """The rows of each id, hashed once, so that many lists of ids cost little.
+def _names_no_row(ids: NDArray[Any]) -> Mask:
+    """Mark the missing ids. A placeholder that only one row has may be real: NA is a flu gene."""
+    series = _as_series(ids)
+    missing: Mask = series.isna().to_numpy(copy=True)
+    if ids.dtype == object:
+        marked = series[is_marked := series.isin(PLACEHOLDERS).to_numpy()]
+        missing[is_marked] = (marked == "") | marked.duplicated(keep=False)
+    return missing
 
-    Each distinct id has a code, and an unknown one has -1.
-    """
 
-    def __init__(self, ids: NDArray[Any]) -> None:
-        import pandas as pd
+def _as_series(ids: NDArray[Any]) -> Any:
+    import pandas as pd
 
-        # Stating the dtype stops pandas from guessing, and so from reading text as dates.
-        codes, distinct = pd.Series(ids, dtype=ids.dtype).factorize(use_na_sentinel=False)
-        self._distinct = pd.Index(distinct, dtype=distinct.dtype)
-        self._rows = np.argsort(codes, kind="stable")
-        self._counts = np.bincount(codes)
-        self._starts = np.cumsum(self._counts) - self._counts
-
-    def codes(self, wanted: Sequence[Any]) -> Counts:
-        """Return the code of each id."""
-        import pandas as pd
-
-        index = pd.Index(np.fromiter(wanted, object, len(wanted)), dtype=object)
-        if self._distinct.dtype != object:
-            index = index.infer_objects()  # Or pandas would make an object of every known id.
-        return np.asarray(self._distinct.get_indexer(index), dtype=np.int64)
-
-    def rows(self, codes: Counts) -> Counts:
-        """Return all the rows of these ids, each once. An unknown id has none."""
-        known = np.unique(codes[codes >= 0])
-        counts = self._counts[known]
-        places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        rows: Counts = self._rows[np.repeat(self._starts[known], counts) + places]
-        return rows
+    # Stating the dtype stops pandas from guessing, and so from reading text as dates.
+    return pd.Series(ids, dtype=ids.dtype, copy=False)
 
 
 class NameIndex:
-    """An `IdIndex` of texts in which what is no id may be a label. Labels have the higher codes."""
+    """The rows of each name, hashed once, so that many lists of names cost little.
 
-    def __init__(self, ids: NDArray[Any], labels: NDArray[Any] | None) -> None:
-        self._ids, self._first_label = IdIndex(ids), ids.size
-        self._labels = None if labels is None else IdIndex(labels)
+    A name is the text of an id. One that is no id may be a label, or one of several names in a
+    cell. Each distinct name has a code, which is higher for those, and -1 if it is unknown.
+    """
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.ids, self.labels = as_texts(dataset.ids), dataset.labels.texts
+        named = np.flatnonzero(~_names_no_row(self.ids))
+        self._by_id, self._first_label = _RowsByText(self.ids[named], named), self.ids.size
+
+    @cached_property
+    def _by_label(self) -> "_RowsByText":
+        labels = [] if self.labels is None else self.labels.tolist()
+        pairs = [(label, row) for row, label in enumerate(labels) if label]
+        pairs += [
+            (name, row)
+            for column in (self.ids.tolist(), labels)
+            for row, cell in enumerate(column)
+            if ";" in cell or "///" in cell
+            for name in map(str.strip, _BETWEEN_NAMES.split(cell))
+            if name not in PLACEHOLDERS
+        ]
+        names = np.fromiter((name for name, _ in pairs), object, len(pairs))
+        return _RowsByText(names, np.fromiter((row for _, row in pairs), np.int64, len(pairs)))
 
     def codes(self, wanted: Sequence[str]) -> Counts:
         """Return the code of each name."""
-        codes = self._ids.codes(wanted)
-        if self._labels is None:
+        codes = self._by_id.codes(wanted)
+        if (codes >= 0).all():
             return codes
-        as_label = self._labels.codes([each or None for each in wanted])
+        as_label = self._by_label.codes(wanted)
         return np.where((codes < 0) & (as_label >= 0), self._first_label + as_label, codes)
 
     def rows(self, codes: Counts) -> Counts:
         """Return all the rows of these names, each once."""
-        rows = self._ids.rows(codes[codes < self._first_label])
-        if self._labels is None:
+        rows = self._by_id.rows(codes[codes < self._first_label])
+        if (codes < self._first_label).all():
             return rows
-        return np.union1d(rows, self._labels.rows(codes - self._first_label))
+        return np.union1d(rows, self._by_label.rows(codes - self._first_label))
 
     def counts(self, codes: Counts) -> tuple[int, int]:
         """Return how many distinct names were found as ids, and how many as labels."""
         known = np.unique(codes[codes >= 0])
         by_id = int(known.searchsorted(self._first_label))
         return by_id, known.size - by_id
+
+
+class _RowsByText:
+    def __init__(self, texts: NDArray[np.object_], rows: Counts) -> None:
+        import pandas as pd
+
+        codes, distinct = _as_series(texts).factorize()
+        self._distinct = pd.Index(distinct, dtype=object)
+        self._rows = rows[np.argsort(codes, kind="stable")]
+        self._counts = np.bincount(codes)
+        self._starts = np.cumsum(self._counts) - self._counts
+
+    def codes(self, wanted: Sequence[str]) -> Counts:
+        import pandas as pd
+
+        index = pd.Index(np.fromiter(wanted, object, len(wanted)), dtype=object)
+        return np.asarray(self._distinct.get_indexer(index), np.int64)
+
+    def rows(self, codes: Counts) -> Counts:
+        known = np.unique(codes[codes >= 0])
+        counts = self._counts[known]
+        places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        rows: Counts = self._rows[np.repeat(self._starts[known], counts) + places]
+        return rows

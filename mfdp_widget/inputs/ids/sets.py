@@ -10,7 +10,7 @@ import numpy as np
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.files.text.decoding import blocks
 from mfdp_widget.inputs.files.unpacking import local_path, open_file, unpacked
-from mfdp_widget.inputs.values.numbers import is_pandas
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.inputs.wording import show
 
 
@@ -19,6 +19,8 @@ class Sets(NamedTuple):
 
     members: dict[Hashable, list[Any]]
     labels: Any = None
+    # The absolute path of the file that they came from.
+    path: str | None = None
 
 
 def as_sets(sets: Any) -> Sets:
@@ -26,7 +28,8 @@ def as_sets(sets: Any) -> Sets:
     if isinstance(sets, Sets):
         return sets
     if isinstance(sets, str | os.PathLike):
-        return Sets(_read_gmt(local_path(sets)))
+        path = local_path(sets)
+        return Sets(_read_gmt(path), path=os.path.abspath(path))
     if isinstance(sets, Mapping):
         return Sets({name: _distinct(name, ids) for name, ids in sets.items()})
     labels: Any = np.ma.asarray(sets if hasattr(sets, "__array__") else None).filled(0)
@@ -35,7 +38,8 @@ def as_sets(sets: Any) -> Sets:
             "sets must be a dict of lists of ids, such as {'name': ['id1', 'id2']}, the path of "
             f"a GMT file, or an array with a whole number for each p-value, not {show(sets)}."
         )
-    return Sets({}, sets.copy() if is_pandas(sets, "Series") else labels.copy())
+    has_names = is_pandas(sets, "Series") or is_loaded(sets, "xarray", "DataArray")
+    return Sets({}, sets.copy() if has_names else labels.copy())
 
 
 def _distinct(name: Hashable, ids: Any) -> list[Any]:

@@ -5,11 +5,34 @@ Fingerprints in records are made of this text, so what it gives for a value must
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mfdp_widget.inputs.values.numbers import is_pandas
+from mfdp_widget.inputs.values.other_frames import as_series, series_values
+
+# What tools write where a row has no id or label.
+PLACEHOLDERS = ("", ".", "-", "---", "NA")
+
+
+def as_ids(ids: Any) -> NDArray[Any]:
+    """Return identifiers as an array, each of the type that it came in."""
+    if is_pandas(ids, "Series") or is_pandas(ids, "Index"):
+        # Integers beside a missing value would otherwise turn into floats.
+        return np.asarray(
+            ids, dtype=None if ids.dtype.kind in "iub" and not ids.hasnans else object
+        )
+    if (series := as_series(ids)) is not None:
+        ids = series_values(series)
+    if hasattr(ids, "__array__"):
+        array = np.atleast_1d(np.asarray(ids))
+        return array.astype(object) if array.dtype.kind == "U" else array
+    if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
+        ids = [ids]
+    return np.fromiter(ids, dtype=object)
 
 
 def id_texts(ids: NDArray[Any]) -> list[str]:

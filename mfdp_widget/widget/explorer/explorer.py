@@ -10,9 +10,8 @@ from mfdp_widget.export.call_source import as_written, trace
 from mfdp_widget.export.record import Record
 from mfdp_widget.export.writing import PathLike
 from mfdp_widget.facade import unwrap
-from mfdp_widget.fitting import analyze
+from mfdp_widget.fitting import analyze, labelled
 from mfdp_widget.inputs.annotations.shown import Shown
-from mfdp_widget.inputs.ids.text import ids_written
 from mfdp_widget.widget.bundle import built
 from mfdp_widget.widget.explorer.exporting import Exporting
 from mfdp_widget.widget.explorer.recording import Recording
@@ -32,7 +31,8 @@ class Explorer(Recording, Exporting):
         The threshold markers. A trait. Reading it gives a copy, so change it by ``=`` or ``+=``.
     selection : list
         The selected ids. A trait like `thresholds`; it also takes a mask, a `Selection` or None.
-        An id that repeats selects all its rows.
+        An id that repeats selects all its rows, and a missing one none. A mask, a `Selection` or
+        the pointer selects exactly its own rows, which `selected.mask` has.
     tuned : bool
         Whether a setting was changed after looking, which voids the confidence. A read-only trait.
     """
@@ -109,13 +109,12 @@ def open_explorer(
     options: Mapping[str, Any],
     written: Mapping[str, str],
     *,
-    selection_is_text: bool = False,
     read_from: Record | None = None,
 ) -> Explorer:
     """Do the work of `explore`.
 
-    `written` is the source text of arguments, for "Copy as code". A selection typed as flags is
-    text, whatever the type of the ids. `read_from` gives kept selections, and is not written to.
+    `written` is the source text of arguments, for "Copy as code". `read_from` gives kept
+    selections, and is not written to.
     """
     own = {name: value for name, value in options.items() if name in _OWN_OPTIONS}
     fitting = {name: value for name, value in options.items() if name not in own}
@@ -127,9 +126,8 @@ def open_explorer(
         )
     with printed_unless_shown() as shown:
         analysis = data if isinstance(data, Analysis) else analyze(data, **fitting)
-    if selection_is_text and "selection" in own:
-        own["selection"] = ids_written(own["selection"], unwrap(analysis).dataset.ids)
-    showing = None if label is None and x is None else Shown(unwrap(analysis).dataset, label, x)
+    analysis = labelled(analysis, label)
+    showing = None if x is None else Shown(unwrap(analysis).dataset, x)
     explorer = Explorer(analysis, **own)
     # The constructor is public, and must not grow arguments for these.
     explorer._shown = shown  # noqa: SLF001

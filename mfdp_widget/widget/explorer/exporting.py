@@ -5,6 +5,7 @@ import codecs
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal
 
 from anywidget import AnyWidget
@@ -17,7 +18,7 @@ from mfdp_widget.export.csv_table import findings_as_csv, separator_for
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.export.report import report_page
-from mfdp_widget.export.writing import PathLike, as_file, encode, write_atomically
+from mfdp_widget.export.writing import PathLike, as_file, check_spares, encode, write_atomically
 from mfdp_widget.inputs.values.numbers import as_number
 from mfdp_widget.inputs.wording import show
 from mfdp_widget.widget.bundle import built
@@ -54,7 +55,7 @@ class Exporting(ExplorerModel):
         An id that a spreadsheet would take for a formula gets an apostrophe in front. A path that
         ends in ``.tsv`` gets tabs. `columns` adds other columns of your table: by name, or all.
         """
-        target = as_file(path)
+        target = self._target(path)
         separator = separator_for(target) or ","
         write_atomically(target, findings_as_csv(self._findings(), separator, columns))
 
@@ -79,7 +80,7 @@ class Exporting(ExplorerModel):
         dpi : float
             The resolution of a PNG. The figure is 183 mm wide.
         """
-        target = as_file(path)
+        target = self._target(path)
         kind = target.suffix.lower().removeprefix(".")
         if kind not in _FIGURE_KINDS:
             raise InputError(
@@ -92,7 +93,13 @@ class Exporting(ExplorerModel):
 
     def to_html(self, path: PathLike, *, title: str = _REPORT_TITLE) -> None:
         """Write a page that needs no kernel and no network, in which the markers still drag."""
-        write_atomically(as_file(path), [self._report(title=str(title))])
+        write_atomically(self._target(path), [self._report(title=str(title))])
+
+    def _target(self, path: PathLike) -> Path:
+        target, source = as_file(path), self._findings().fit.dataset.source
+        inputs = [source and source.absolute, self._sets_path, *self._origin.files]
+        check_spares(target, inputs)
+        return target
 
     def _report(self, findings: Findings | None = None, title: str = _REPORT_TITLE) -> bytes:
         findings = findings or self._findings()

@@ -87,13 +87,15 @@ class ExplorerModel(TakingTurns):
         self._presenter = Presenter(self._fit, side=True)
         self._kept_sets: dict[str, Chosen] = {}
         self._showing = Shown(self._fit.dataset)
+        named_sets = None if sets is None else as_sets(sets)
+        self._sets_path = named_sets.path if named_sets else None
         context = Context(
             fit=lambda: self._fit,
             gamma=lambda: self.gamma,
             chosen=lambda: self._chosen,
             kept=lambda: self._kept_sets,
             showing=lambda: self._showing,
-            sets=None if sets is None else as_sets(sets),
+            sets=named_sets,
             show=self._show,
             pick=self._pick,
         )
@@ -169,9 +171,9 @@ class ExplorerModel(TakingTurns):
 
     def _take_advice(self, _body: Json) -> None:
         fit = self._fit
-        if not fit.advises_pooled:
+        if fit.advice is None:
             raise InputError("No warning advises another method.")
-        self._show_fit(fit.refitted(fit.settings.pooled(), tuned=fit.tuned))
+        self._show_fit(fit.refitted(fit.settings.by(fit.advice[0]), tuned=fit.tuned))
 
     def _show_fit(self, fit: Fit) -> None:
         presenter = Presenter(fit, side=True)

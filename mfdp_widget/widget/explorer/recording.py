@@ -48,16 +48,17 @@ class Recording(Keeping):
         self._save()
 
     def close(self) -> None:
-        """Save the record, if there is one, and close the widget."""
+        """Save the record, if there is one, and close the widget. If that fails, call it again."""
         with self._lock:
             try:
                 self._save()
             finally:
-                self._record = None
+                if self._record and not self._left:
+                    self._record.let_go()
                 super().close()
 
     def _changed(self, _change: object) -> None:
-        if not (self._dragging and self._is_hearing):
+        if not self._left and not (self._dragging and self._is_hearing):
             self._save()
 
     def _set_kept(self, sets: dict[str, Chosen]) -> None:
@@ -67,6 +68,8 @@ class Recording(Keeping):
     def _save(self) -> None:
         if self._record is None:
             return
-        self._record_problem = self._record.save(self._findings())
+        self._record_problem = (
+            self._record.write() if self._left else self._record.save(self._findings())
+        )
         if self._record_problem:
             warnings.warn(self._record_problem, MFDPWarning, stacklevel=2)

@@ -1,6 +1,6 @@
 """The explorer's selection: ids for the user, with the rows and the bound that they stand for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,9 @@ from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.facade import unwrap, wrap
-from mfdp_widget.inputs.dataset import as_ids
+from mfdp_widget.inputs.dask_guard import is_dask
+from mfdp_widget.inputs.ids.lookup import is_mask
+from mfdp_widget.inputs.ids.text import as_ids, id_texts, ids_written
 from mfdp_widget.widget.trait_type import TraitType
 
 MODES = ("replace", "add", "subtract")
@@ -21,7 +23,7 @@ Rows = Mask | Counts | list[int]
 
 
 class Chosen(list[Any]):
-    """Distinct ids, with the `subset` of all their rows; that is None if there are no ids."""
+    """The distinct ids of the rows in `subset`, which is None if there are none."""
 
     def __init__(self, ids: Iterable[Any] = (), subset: Subset | None = None) -> None:
         super().__init__(dict.fromkeys(ids))
@@ -33,6 +35,23 @@ class Chosen(list[Any]):
         """Take the same rows under another fit, or without their data."""
         self.subset = subset
         self.public: Selection | None = None if subset is None else wrap(Selection, subset)
+
+    def __eq__(self, other: object) -> bool:
+        """Count other rows of the same ids as a change, so that the trait notifies."""
+        if isinstance(other, Chosen) and self.subset and other.subset:
+            mine, theirs = self.subset, other.subset
+            if mine.size != theirs.size or not np.array_equal(mine.held, theirs.held):
+                return False
+        return super().__eq__(other)
+
+
+class _Copy(list[Any]):
+    """What reading the trait gives. It knows its rows, so that ``+=`` leaves those as they are."""
+
+    original: Chosen
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
 
 
 class Picked(NamedTuple):
@@ -50,7 +69,9 @@ class SelectedIds(TraitType[list[Any], Any]):
 
     def get(self, obj: traitlets.HasTraits, cls: Any = None) -> list[Any]:
         """Return a copy: a change in place would skip the check and never reach the browser."""
-        return list(super().get(obj, cls) or [])
+        ids = _Copy(stored := self.stored(obj))
+        ids.original = stored
+        return ids
 
     def stored(self, obj: traitlets.HasTraits) -> Chosen:
         """Return the value itself, at no cost."""
@@ -68,38 +89,59 @@ def choose(fit: Fit, value: Any) -> Chosen:
     if value is None or (isinstance(value, list) and not value):
         return Chosen()
     if isinstance(value, Selection):
+        if _has_same_rows(fit, unwrap(value)):
+            return _of_rows(fit.reselect(unwrap(value)))
         value = value.ids
-    elif not hasattr(value, "__array__"):
-        value = as_ids(value)  # An iterator can be read only once.
+    before = value.original if isinstance(value, _Copy) else value
+    if isinstance(before, Chosen) and before.subset and _has_same_rows(fit, before.subset):
+        return _of_ids(value, _edited(fit, fit.reselect(before.subset), before, value))
 
+    value = list(value) if isinstance(value, Iterator) else value
     selected = fit.select(value)
-    given = as_ids(value).ravel()
-    if given.size and isinstance(given[0], bool | np.bool_):
-        return Chosen(_plain(selected.ids), _whole_ids(fit, selected))
-    return Chosen(_plain(given), selected)
+    if is_dask(value) or is_mask(value):
+        return _of_rows(selected)
+    return _of_ids(_plain(as_ids(value).ravel()), selected)
 
 
 def combine(fit: Fit, before: Chosen, rows: Rows, mode: str) -> Chosen:
     """Let rows that the fit holds replace a selection, or be added to it or subtracted."""
-    current = None if mode == "replace" else before.subset
     mask = np.zeros(fit.dataset.p.size, bool)
     mask[rows] = True
-    held = np.zeros_like(mask) if current is None else current.held
-    if mode == "subtract":
-        mask = held & ~_whole_ids(fit, fit.select_held(mask)).held
-    else:
-        mask |= held
-
-    selected = fit.select_held(mask)
-    if current is None or current.size == held.sum():
-        return Chosen(_plain(selected.ids), _whole_ids(fit, selected))
-    held_ids = set(_plain(fit.dataset.ids[held]))
-    return choose(fit, _plain(selected.ids) + [i for i in before if i not in held_ids])
+    picked = fit.select_held(mask)
+    if mode == "replace" or before.subset is None:
+        return Chosen() if mode == "subtract" else _of_rows(picked)
+    return _of_rows(fit.combined(before.subset, picked, adds=mode == "add"))
 
 
-def _whole_ids(fit: Fit, selected: Subset) -> Subset:
-    """Give each id all its rows: a list of ids could not split them."""
-    return selected if not selected.size or fit.ids_are_distinct else fit.select(selected.ids)
+def _has_same_rows(fit: Fit, subset: Subset) -> bool:
+    """Tell whether a subset's rows are the fit's own. If not, only its ids can carry it over."""
+    mine, theirs = fit.dataset, subset.dataset
+    if mine.p is theirs.p:
+        return True
+    is_whole = not fit.coverage.up_to and mine.p.size == theirs.p.size == subset.mask.size
+    return is_whole and id_texts(mine.ids) == id_texts(theirs.ids)
+
+
+def _edited(fit: Fit, subset: Subset, before: list[Any], after: list[Any]) -> Subset:
+    """Follow the ids that were taken off a list and put on it. The others keep their rows."""
+    if removed := set(before).difference(after):
+        subset = fit.combined(subset, fit.select(removed, missing_too=True), adds=False)
+    known = set(before)
+    if added := [each for each in after if each not in known]:
+        subset = fit.combined(subset, fit.select(added), adds=True)
+    return subset
+
+
+def _of_rows(subset: Subset) -> Chosen:
+    return Chosen(_plain(subset.ids), subset)
+
+
+def _of_ids(given: list[Any], subset: Subset) -> Chosen:
+    """List the ids in the order given, as the data writes them."""
+    own = dict.fromkeys(_plain(subset.ids))
+    if own.keys() != set(given):
+        given = _plain(as_ids(ids_written(given, subset.ids)))
+    return Chosen([*(_plain_id(each) for each in given if each in own), *own], subset)
 
 
 def _plain(ids: NDArray[Any]) -> list[Any]:

@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.choice import Choice
+from mfdp_widget.inputs.dataset import Dataset, Misread
 from mfdp_widget.inputs.files.rows.header import Layout, Row, is_comment
+from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.number_text import is_number, read_number
 from mfdp_widget.inputs.wording import counted, show
 
@@ -41,6 +48,7 @@ class RowFilter:
         self._skipped: list[Row] = []
         self._short: list[int] = []
         self._check_above()
+        self._skipped += filter(None, [layout.dashes])
 
     @property
     def is_settled(self) -> bool:
@@ -69,16 +77,23 @@ class RowFilter:
                 yield row if len(cells) == width else self._fitted(row)
             self._after_gap = False
 
-    @property
-    def notes(self) -> tuple[Diagnostic, ...]:
-        """What was left out or filled in, once all rows have been seen."""
+    def accounted_for(self, dataset: Dataset) -> Dataset:
+        """Add what was left out or filled in, once all rows have been seen."""
+        if self._layout.dashes:
+            cells, ids = self._layout.dashes[1], self._choice.ids
+            first_id = "".join(cells[ids.position : ids.position + 1]) if ids else None
+            misread = partial(_with_row_of_dashes, dataset.p, dataset.own_ids, first_id)
+            dataset = replace(dataset, misread=misread)
+        return dataset.with_notes(*self._notes())
+
+    def _notes(self) -> tuple[Diagnostic, ...]:
         notes, unit = [], self._unit
         if skipped := sorted(self._skipped + self._remarks):
             listed = "; ".join(f"{unit} {n:,}, {_quoted(cells)}" for n, cells in skipped[:3])
             message = (
-                f"Left out {counted(len(skipped), unit, unit + 's')} as a title, comment, repeated "
-                f"header or footer: {listed}{'; ...' if len(skipped) > 3 else '.'} "
-                "If any is a row of the table, mend it."
+                f"Left out {counted(len(skipped), unit, unit + 's')} as a title, comment, row of "
+                f"dashes, repeated header or footer: {listed}"
+                f"{'; ...' if len(skipped) > 3 else '.'} If any is a row of the table, mend it."
             )
             notes.append(Diagnostic("skipped_lines", "note", message))
         header, first = self._layout.header, self._layout.body[0]
@@ -161,6 +176,12 @@ class RowFilter:
         if any(self._layout.names[len(cells) :]):
             self._short.append(number)
         return number, cells[:width] + [""] * (width - len(cells))
+
+
+def _with_row_of_dashes(p: Floats, ids: Any, first_id: str | None) -> Misread:
+    """Return the reading in which that row was a test with no p-value."""
+    all_ids = None if ids is None else as_ids([first_id, *as_ids(ids)])
+    return Misread(np.r_[np.nan, p], all_ids, np.arange(-1, p.size))
 
 
 def _quoted(cells: list[str]) -> str:

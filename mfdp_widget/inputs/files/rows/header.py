@@ -23,6 +23,7 @@ Row = tuple[int, list[str]]
 
 _ROWS_TO_JUDGE_BY = 30
 _LAST_COMMENTS = 10  # Of those at the top, these may be the header.
+_DASHES = re.compile(r"[-=:\s\u2010-\u2015\u2212]*")
 _LIKE_A_NUMBER = re.compile(r"[-+<>]?[\d.,]")
 
 
@@ -35,6 +36,7 @@ class Layout:
     above: list[Row]  # Titles and comments.
     body: list[Row]  # The first rows of the table.
     names_p: bool = False
+    dashes: Row | None = None  # A row of nothing else, which stands under the header.
 
     @property
     def width(self) -> int:
@@ -210,7 +212,10 @@ def _with_header(rows: list[Row], at: int, *, names_p: bool) -> Layout:
     names = _aligned(header, _below(rows, at)) or header
     if at and len(rows[at - 1][1]) == len(names):
         names = _under_groups(names, rows[at - 1][1])
-    return Layout(header, names, rows[:at], rows[at + 1 :], names_p)
+    body = rows[at + 1 :]
+    if len(names) > 1 and body and all(map(_DASHES.fullmatch, body[0][1])):
+        return Layout(header, names, rows[:at], body[1:], names_p, dashes=body[0])
+    return Layout(header, names, rows[:at], body, names_p)
 
 
 def _over_subheadings(rows: list[Row], at: int) -> Layout | None:

@@ -28,7 +28,7 @@ class RowsInMemory:
         """Read the chosen columns."""
         row_filter = RowFilter(self.layout, choice, self._unit)
         batch = read_batch(row_filter.keep(self._body()), choice, self._unit)
-        return to_dataset([batch], choice, self._unit).with_notes(*row_filter.notes)
+        return row_filter.accounted_for(to_dataset([batch], choice, self._unit))
 
     def rows(self, choice: Choice) -> Iterator[list[str]]:
         """Yield every cell, for each row that `load` gives."""

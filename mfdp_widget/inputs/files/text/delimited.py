@@ -62,8 +62,8 @@ class Delimited:
                     rows = row_filter.keep(self._splitter.rows(lines, number, more))
                     batches.append(read_batch(rows, choice, "line"))
                     number += len(lines)
-        dataset = to_dataset(batches, choice, "line")
-        return dataset.with_notes(*row_filter.notes, *(_encoding_notes(batches) if guessed else ()))
+        dataset = row_filter.accounted_for(to_dataset(batches, choice, "line"))
+        return dataset.with_notes(*(_encoding_notes(batches) if guessed else ()))
 
     def rows(self, choice: Choice) -> Iterator[list[str]]:
         """Yield every cell, for each row that `load` gives."""
@@ -125,7 +125,8 @@ def _progress_bar(size: int) -> Iterator[Callable[[int], object] | None]:
         return
     from tqdm.auto import tqdm
 
-    with tqdm(total=size, desc="Reading", unit="B", unit_scale=True, leave=False) as bar:
+    # With disable=None, tqdm keeps out of a log file.
+    with tqdm(None, "Reading", size, False, unit="B", unit_scale=True, disable=None) as bar:
         yield lambda position: bar.update(position - bar.n)
 
 

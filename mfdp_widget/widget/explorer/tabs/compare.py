@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.analysis.fit import RowsNotHeldError
+from mfdp_widget.analysis.fit import Fit, RowsNotHeldError, fit_dataset
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.display.curves import log_edge, threshold_grid
 from mfdp_widget.display.promise import assumptions
 from mfdp_widget.engine.benjamini_hochberg import BH_ASSUMPTION, step_up
 from mfdp_widget.engine.envelope import Envelope
-from mfdp_widget.engine.methods import METHODS
+from mfdp_widget.engine.methods import METHODS, SIMES
 from mfdp_widget.engine.numerics.decimals import as_fraction
+from mfdp_widget.export.call_source import literal
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.tabs.tab import Context, Tab, Traits, count_axis, unavailable
 from mfdp_widget.widget.stops import GAMMA_STOPS
@@ -28,14 +29,16 @@ class _Row(NamedTuple):
     assumption: str
     # BH has none, since it gives no bounds.
     envelope: Envelope | None = None
+    caveat: str = ""
 
 
-_BH = _Row(
-    "BH",
-    "BH",
+_BH = (
     "The FDP is at most γ on average, but that level must be fixed beforehand. "
-    "It bounds no count and no selection.",
-    BH_ASSUMPTION,
+    "It bounds no count and no selection."
+)
+_IGNORE_STRATA = (
+    "The other methods take the p-values alone, which ignore the strata. Their bounds would not "
+    "hold, so there is nothing to compare with."
 )
 
 
@@ -49,12 +52,15 @@ class CompareTab(Tab):
         self._rivals: dict[Settings, _Row] = {}
         fit = context.fit()
         try:
-            self._p = fit.all_rows("BH and closed testing need").p
+            fit.all_rows("BH and closed testing need")
         except RowsNotHeldError as why:
             self._unavailable = unavailable(why)
             return
+        if any(each.code == "strata_ignored" for each in fit.dataset.notes):
+            self._unavailable = unavailable(_IGNORE_STRATA)
+            return
         # Tests that were left out count as p = 1, as they do for the envelopes.
-        self._bh = np.sort(np.minimum(step_up(self._p, Fraction(fit.m, fit.p_values.m)), 1))
+        self._bh = np.sort(np.minimum(step_up(fit.dataset.p, Fraction(fit.m, fit.p_values.m)), 1))
 
     def state(self) -> Traits:
         """Return the curves, and the numbers for the current γ and selection."""
@@ -63,8 +69,7 @@ class CompareTab(Tab):
 
         fit = self.context.fit()
         self._rivals = {
-            each: self._rivals.get(each)
-            or _row(each, each.method.idea, each.envelope(each.p_values(self._p)))
+            each: self._rivals.get(each) or _rival(fit_dataset(fit.dataset, each))
             for each in _rivals(fit.settings)
         }
         rows = self._rows()
@@ -78,7 +83,7 @@ class CompareTab(Tab):
         curves = {
             "names": [row.label for row in rows],
             "promises": [row.promise for row in rows],
-            "caveats": [fit.promise.caveat, *[fit.promise.input_caveat] * (len(rows) - 1)],
+            "caveats": [row.caveat for row in rows],
             "assumptions": assumptions((row.name, row.assumption) for row in rows),
             "gammaStops": stops,
             # At γ = 0, BH rejects next to nothing, which must not stretch the axis.
@@ -111,7 +116,12 @@ class CompareTab(Tab):
 
     def _rows(self) -> list[_Row]:
         fit = self.context.fit()
-        return [_row(fit.settings, "This explorer", fit.envelope), _BH, *self._rivals.values()]
+        rows = [_row(fit, "This explorer"), *self._rivals.values()]
+        # BH assumes what Simes does, so the same things put it in doubt.
+        caveat = next(row.caveat for row in rows[::-1] if row.name == SIMES.name)
+        padded = ", with a 1 for each test that was left out" * (fit.m > fit.p_values.m)
+        words = f"{_BH} It equals compare.bh(p){padded}."
+        return [rows[0], _Row("BH", "BH", words, BH_ASSUMPTION, caveat=caveat), *rows[1:]]
 
     def _rejections(self, gamma: float) -> Json:
         rejected = [row.envelope.reject(gamma) if row.envelope else None for row in self._rows()]
@@ -123,13 +133,19 @@ class CompareTab(Tab):
         }
 
 
-def _row(settings: Settings, idea: str, envelope: Envelope) -> _Row:
-    method, promise = settings.method, settings.promise
+def _row(fit: Fit, idea: str, call: str = "") -> _Row:
+    method, promise = fit.settings.method, fit.promise
     words = (
         f"{idea}. With {promise.level}, the bounds hold for every γ and selection, "
-        "even if chosen afterwards."
+        f"even if chosen afterwards.{call}"
     )
-    return _Row(method.name, promise.label, words, method.assumption, envelope)
+    return _Row(method.name, promise.label, words, method.assumption, fit.envelope, promise.caveat)
+
+
+def _rival(fit: Fit) -> _Row:
+    arguments = {"method": fit.settings.method.key} | fit.settings.arguments()
+    written = ", ".join(f"{name}={literal(value)}" for name, value in arguments.items())
+    return _row(fit, fit.settings.method.idea, f" It equals analyze(data, {written}).")
 
 
 def _rivals(own: Settings) -> Iterator[Settings]:
@@ -140,7 +156,7 @@ def _rivals(own: Settings) -> Iterator[Settings]:
         for confidence in map(as_fraction, method.confidences):
             if (method, confidence) != (own.method, own.confidence):
                 yield Settings(
-                    t_range=own.t_range if method.depends_on_range else (0, 1),
+                    t_range=own.t_range,
                     permutations=own.permutations,
                     method=method,
                     confidence=confidence,

@@ -136,7 +136,7 @@ class HypothesesTab(Tab):
 
     @cached_property
     def _by_text(self) -> NameIndex:
-        return NameIndex(self._texts, self._showing.labels)
+        return NameIndex(self._dataset)
 
     def _matching(self) -> Counts:
         rows = self._searched()

@@ -44,8 +44,7 @@ class SetsTab(Tab):
         except RowsNotHeldError as why:
             self._why_none = str(why)
         else:
-            labels = context.showing().labels if context.sets else None
-            if context.sets and (matched := MatchedSets(rows, context.sets, labels)).names:
+            if context.sets and (matched := MatchedSets(rows, context.sets)).names:
                 self._sets = matched
         names = self._sets.names if self._sets else []
         self._names = as_texts(np.fromiter(names, object, len(names)))

@@ -1,0 +1,110 @@
+"""Weigh the signs of missing rows against `tested`, a table's BH column, and null copies."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from mfdp_widget.analysis.diagnostics.filtered import FEWEST, ends_in_a_cliff, what_is_missing
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.p_values import PValues
+from mfdp_widget.inputs.annotations.adjusted_column import Evidence
+from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.wording import show
+
+# A larger table shows a cut in its values, so its BH column is read only to confirm that.
+_ALWAYS_READ = 100_000
+# Beyond a cut lie at least so many times the p-values in the half of the range just below it.
+_BEYOND_THE_CUT = 3
+_FEWEST_FOR_COPIES = 20
+# A cut leaves the smallest tenth of the |z| closer together than this share of the next four.
+_SHARP_EDGE = 0.4
+_TOO_GOOD = "the bounds are too good to be true."
+
+
+def filtered(
+    p_values: PValues, rows: Dataset, tested: int | None, remedy: str, block: float
+) -> Diagnostic | None:
+    """Warn if rows seem to be missing that `tested` does not count.
+
+    `remedy` is the arguments to pass before ``tested=``. Tests come in blocks of about `block`.
+    """
+    told = next((each.message for each in rows.notes if each.code == "filtered"), "")
+    seen = what_is_missing(p_values, block) if p_values.m >= FEWEST else ""
+    is_quick = rows.p.size <= _ALWAYS_READ and not rows.others.is_slow
+    evidence = rows.evidence if seen or is_quick else None
+    if told and (tested or 0) <= p_values.m:  # Such tools adjust only for the rows that they keep.
+        return _warning(f"{told} Pass {remedy}tested= with the number of all the terms tested.")
+    if evidence and not evidence.is_complete:
+        return _counted(evidence, tested, remedy)
+    if not seen:
+        return None
+    if evidence and not ends_in_a_cliff(p_values):
+        message = (
+            f"{seen} The column {show(evidence.column)} was worked out for just these rows, so the "
+            "table seems whole. If that was done after rows were dropped, the bounds do not hold."
+        )
+        return Diagnostic("thin_tail", "note", message)
+    if not tested:
+        return _warning(
+            f"{seen} If rows were left out, {_TOO_GOOD} Give the raw p-values of all the tests, "
+            f"or pass {remedy}tested= with the number of tests that were run."
+        )
+    if not _are_too_few(tested - p_values.m, p_values, block):
+        return None
+    return _warning(
+        f"{seen} The {tested - p_values.m:,} more that tested={tested} adds are too few to fill "
+        f"that gap, so {_TOO_GOOD} Count all the tests that were run, before any were dropped."
+    )
+
+
+def filtered_before_relabelling(p_values: PValues, copies: NullCopies) -> Diagnostic | None:
+    """Warn if the data lacks large p-values that its copies have, and correlation is not why."""
+    if p_values.m < _FEWEST_FOR_COPIES or not (seen := what_is_missing(p_values)):
+        return None
+    # In each of some copies, the count near 1 as a share of what even p-values would give.
+    tops = np.array([(p >= 0.9).sum() / (0.1 * (p >= 0).sum() or 1) for p in copies.examples()])
+    if np.median(tops) < 0.25 or not (tops.min() > 0.5 or _has_sharp_edge(p_values)):
+        return None
+    return _warning(
+        f"{seen} If the rows were chosen with a look at the groups, {_TOO_GOOD} Give all the "
+        "rows, or choose them by something else, such as their overall mean."
+    )
+
+
+def _counted(evidence: Evidence, tested: int | None, remedy: str) -> Diagnostic | None:
+    if tested and tested >= evidence.at_least:
+        return None
+    about = "about " * (evidence.at_least < evidence.tests)
+    has = f"tested={tested} is fewer" if tested else f"the table has only {evidence.rows:,} of them"
+    more = ", or more: rows with no adjusted value were tests too" * bool(evidence.others)
+    return _warning(
+        f"The column {show(evidence.column)} was worked out for {about}{evidence.tests:,} tests, "
+        f"and {has}. So {_TOO_GOOD} Give the raw p-values of all the tests, or pass "
+        f"{remedy}tested={evidence.tests + evidence.others}{more}."
+    )
+
+
+def _are_too_few(left_out: int, p_values: PValues, block: float) -> bool:
+    """Tell whether the upper tail would still be lacking, wherever these tests may lie."""
+    if not left_out or what_is_missing(p_values, block, left_out):
+        return True
+    cut = float(p_values.largest[0][-1])
+    if not cut or not ends_in_a_cliff(p_values):
+        return False
+    # Even p-values would give (1 - cut)/(cut/2) times as many. Signal can explain a quarter of it.
+    just_below = p_values.m - p_values.count_up_to(cut / 2)
+    fewest = min(_BEYOND_THE_CUT, (1 - cut) / (2 * cut))
+    return left_out < fewest * (just_below - 3 * math.sqrt(just_below * block))
+
+
+def _has_sharp_edge(p_values: PValues) -> bool:
+    """Tell a cut from a shift that all the rows share, after which the |z| thin out gradually."""
+    p = np.quantile(p_values.sorted_up_to(1), [1, 0.9, 0.5]).clip(1e-300, 1)
+    least, tenth, middle = (-NormalDist().inv_cdf(each / 2) for each in p)
+    return bool(p[0] < 0.9 and tenth - least < _SHARP_EDGE * (middle - tenth))
+
+
+def _warning(message: str) -> Diagnostic:
+    return Diagnostic("filtered", "warning", message)

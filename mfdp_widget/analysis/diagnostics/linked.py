@@ -1,0 +1,67 @@
+"""Small blocks of tests that are all but the same, as linked variants in a GWAS are."""
+
+import numpy as np
+
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.p_values import PValues
+
+# So many of the p-values up to here are looked at. The largest of them are mostly null.
+_SMALL, _LOOKED_AT = 0.1, 3000
+# This many distinct values, and this share of them, must occur more than once.
+_FEWEST_TIED, _TIED = 10, 0.1
+# A discrete test gives more than this share of its nulls a p-value of 1.
+_MOST_ONES = 0.002
+# Between continuous values, one gap in ten is this many times the next, or the next is.
+_UNEVEN, _FEWEST_UNEVEN = 20, 0.03
+# Values that are equal on paper can differ by this share.
+_NOISE = 1e-9
+
+
+def linked(p_values: PValues) -> Diagnostic | None:
+    """Warn of ties among the small p-values that no grid and no discrete test explains."""
+    small = small_values(p_values)[-_LOOKED_AT:]
+    if np.count_nonzero(small[1:] == small[:-1]) < _FEWEST_TIED:
+        return None
+    distinct, counts = _distinct(small)
+    tied = counts > 1
+    if tied.sum() < max(_FEWEST_TIED, _TIED * tied.size) or not looks_continuous(distinct):
+        return None
+    # The values of a discrete test tie more and more as they grow. Those of twin rows do not.
+    third = tied.size // 3
+    if 2 * (counts[:third] - 1).sum() < (counts[-third:] - 1).sum():
+        return None
+    if p_values.count_from(1) > _MOST_ONES * p_values.m:
+        return None
+    return Diagnostic(
+        "linked",
+        "warning",
+        f"Of {small.size:,} small p-values, {counts[tied].sum():,} are identical to another, as "
+        "with linked variants or repeated rows. With such blocks of tests, this method's bounds "
+        'fail more often than stated. Use method="simes", which allows for them.',
+    )
+
+
+def block_size(p_values: PValues) -> float:
+    """Return how many of the largest p-values are identical, as a typical one of them sees it."""
+    counts = p_values.largest[1]
+    return float((counts * counts).sum() / counts.sum())
+
+
+def small_values(p_values: PValues) -> Floats:
+    """Return the positive p-values up to 0.1 that are at hand, in order."""
+    lower = p_values.tails.lower
+    start, end = lower.searchsorted([0, _SMALL], side="right")
+    return lower[start:end]
+
+
+def looks_continuous(ordered: Floats) -> bool:
+    """Tell values that can lie anywhere from those on a grid, which keep their distance."""
+    gaps = np.diff(_distinct(ordered)[0])
+    is_uneven = (gaps[1:] > _UNEVEN * gaps[:-1]) | (gaps[:-1] > _UNEVEN * gaps[1:])
+    return bool(is_uneven.sum() >= max(2, _FEWEST_UNEVEN * is_uneven.size))
+
+
+def _distinct(ordered: Floats) -> tuple[Floats, Counts]:
+    starts = np.flatnonzero(np.diff(ordered, prepend=0) > _NOISE * ordered)
+    return ordered[starts], np.diff(starts, append=ordered.size)

@@ -1,0 +1,66 @@
+"""Carry a record over to the same input, where that is now read with other ids, rows or values."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.engine.arrays import Counts
+from mfdp_widget.errors import InputError
+from mfdp_widget.export import record_format
+from mfdp_widget.export.fingerprint import describe_copies, difference, fingerprint
+from mfdp_widget.export.record_format import Json
+
+
+def migrated(record: Json, fit: Fit) -> Json:
+    """Return the record in terms of the fit's rows; unchanged if it belongs to other data."""
+    with suppress(InputError):  # A column that cannot be read is not the one that was.
+        for earlier, rows in _readings(fit, record["data"]):
+            if not difference(record["data"], fingerprint(earlier)):
+                return _carried(record, earlier, rows, fit)
+    return record
+
+
+def _readings(fit: Fit, recorded: Json) -> Iterator[tuple[Fit, Counts | None]]:
+    """Yield the ways in which the input may have been read, with the present row of each row."""
+    now = fit.dataset
+    readings: list[tuple[Fit, Counts | None]] = [(fit, None)]
+    if now.misread:
+        p, ids, rows, copies = now.misread()
+        own_ids = now.own_ids if ids is None else ids
+        before = replace(now, p=p, own_ids=own_ids, copies=copies or now.copies)
+        readings.append((fit.described_as(before), rows))
+    for reading, rows in readings:
+        yield reading, rows
+        if fingerprint(reading)["p_sha256"] == recorded["p_sha256"]:
+            yield from ((other, rows) for other in reading.under_other_ids())
+
+
+def _carried(record: Json, earlier: Fit, rows: Counts | None, fit: Fit) -> Json:
+    def moved(old: Any) -> Counts:
+        new = np.asarray(old, np.int64) if rows is None else rows[old]
+        return new[new >= 0]
+
+    def by_rows(selection: Any) -> Any:
+        if not selection:
+            return selection
+        old = earlier.select(record_format.decode_selection(earlier, selection)).mask
+        mask = np.zeros(fit.select([]).mask.size, bool)
+        mask[moved(np.flatnonzero(np.asarray(old)))] = True
+        return record_format.as_runs(mask) if mask.any() else []
+
+    record = record | {"data": fingerprint(fit), "selection": by_rows(record["selection"])}
+    if record["version"] >= record_format.NAMING:
+        kept, count = record["kept_selections"], earlier.dataset.p.size
+        record["kept_selections"] = {name: by_rows(each) for name, each in kept.items()}
+        record["pinned_rows"] = moved([r for r in record["pinned_rows"] if r < count]).tolist()
+    if earlier.dataset.copies and fit.dataset.copies:
+        # The call is the same, so the corrected copies are no second try.
+        before, after = map(describe_copies, (earlier.dataset.copies, fit.dataset.copies))
+        for key in record_format.HOLD_SETTINGS:
+            if record[key].get("copies") == before:
+                record[key] = record[key] | {"copies": after}
+    return record

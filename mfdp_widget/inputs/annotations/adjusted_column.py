@@ -1,0 +1,118 @@
+"""What a table's own column of Benjamini-Hochberg values says of the tests that were run.
+
+Such a value is at most p·m/rank, and equals that at many rows. So the column tells m, even if
+the rows with the larger p-values have since been dropped.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.printed_digits import Digits, digits_of
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.names import is_adjusted
+
+# Twice what printing five digits can do. `Digits` has the allowance for fewer.
+_PRINTED_ERROR = 1e-4
+_MOST_READ = 3
+# So many distinct values must agree on m, and this share of all the rows must fit it.
+_FEWEST_TOUCHES, _FITTING = 3, 0.99
+
+
+class Evidence(NamedTuple):
+    """The `column` was worked out for so many `tests`, of which the table has `rows`.
+
+    `at_least` allows for rounding. `others` counts the rows with a p-value and no adjusted one.
+    """
+
+    column: str
+    tests: int
+    at_least: int
+    rows: int
+    others: int
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the table has all of those tests."""
+        return self.tests == self.rows
+
+
+def adjusted_columns(others: OtherColumns) -> list[str]:
+    """Return the adjusted columns that, in the first rows, rise with the p-values."""
+    if others.choice is None or others.choice.scale != "raw":
+        return []
+    p = others.choice.p
+    found = (n for n, column in others.named.items() if is_adjusted(n) and _rises_with(p, column))
+    return list(found)[:_MOST_READ]
+
+
+def twin_column(p: Floats, others: OtherColumns) -> str | None:
+    """Return an adjusted column that equals the p-values in every row."""
+    for name in adjusted_columns(others):
+        assert others.choice is not None
+        if np.array_equal(others.named[name].by_row, others.choice.p.by_row, equal_nan=True):
+            with suppress(InputError):
+                if np.array_equal(others.numbers(name), p, equal_nan=True):
+                    return name
+    return None
+
+
+def count_tests(p: Floats, others: OtherColumns) -> Evidence | None:
+    """Return the most tests that a column shows. A column of q-values shows too few."""
+    found = []
+    for name in adjusted_columns(others):
+        with suppress(InputError):  # A large file may have changed since it was read.
+            found.append(_evidence(name, p, others.numbers(name)))
+    return max(filter(None, found), key=lambda each: each.tests, default=None)
+
+
+def _rises_with(p: Column, column: Column) -> bool:
+    if not column.is_numeric or column.by_row.size != p.by_row.size:
+        return False
+    pairs = np.column_stack((p.by_row, column.by_row))
+    pairs = pairs[~np.isnan(pairs).any(axis=1)]
+    adjusted = pairs[np.lexsort(pairs.T[::-1]), 1]
+    return adjusted.size > 1 and bool(np.mean(adjusted[1:] >= adjusted[:-1]) >= _FITTING)
+
+
+def _evidence(name: str, all_p: Floats, all_adjusted: Floats) -> Evidence | None:
+    # DESeq2 leaves the rows with low counts out of its column, and so out of the ranks.
+    has_both = ~np.isnan(all_p) & (all_adjusted >= 0) & (all_adjusted <= 1)
+    p, adjusted = np.sort(all_p[has_both]), np.sort(all_adjusted[has_both])
+    rows, others = p.size, int(np.count_nonzero(~np.isnan(all_p))) - p.size
+    ranks = np.arange(1, rows + 1)
+    (p_low, p_high), (low, high) = _before_rounding(p), _before_rounding(adjusted)
+
+    def fits(m: float, cap: float) -> bool:
+        """Work the column out again. The rows that are missing can only have capped it."""
+        least, most = (np.minimum.accumulate((x * m / ranks)[::-1])[::-1] for x in (p_low, p_high))
+        return bool(np.mean((np.minimum(least, cap) <= high) & (most >= low)) >= _FITTING)
+
+    if not rows:
+        return None
+    # Benjamini and Yekutieli's values are those of BH for a larger m.
+    if any(fits(m, 1) for m in (rows, rows * np.sum(1 / ranks))):
+        return Evidence(name, rows, rows, rows, others)
+
+    usable = (p_low > 1e-300) & (adjusted < 1)
+    ranks_used = ranks[usable]
+    at_least = (low[usable] * ranks_used / p_high[usable]).max(initial=0)
+    touches = high[usable] * ranks_used / p_low[usable] >= at_least
+    if np.unique(adjusted[usable][touches]).size < _FEWEST_TOUCHES:
+        return None
+    m = round(max(np.median((adjusted[usable] * ranks_used / p[usable])[touches]), at_least))
+    # Some tools count the rows that have no p-value as tests too.
+    if at_least <= rows + np.isnan(all_p).sum() or not fits(m, adjusted[-1]):
+        return None
+    is_exact = digits_of(p) == digits_of(adjusted) == Digits() and m * _PRINTED_ERROR < 10
+    return Evidence(name, m, m if is_exact else int(at_least), rows, others)
+
+
+def _before_rounding(values: Floats) -> tuple[Floats, Floats]:
+    r, s = map(float, digits_of(values).allowance())
+    error = values * max(r - 1, _PRINTED_ERROR) + s
+    return np.maximum(values - error, 0), values + error

@@ -1,0 +1,178 @@
+"""Signs in the whole table that its samples are not what `resample` assumes.
+
+Rows may be correlated in any way, so each sign is reduced to one number for each sample, and
+judged by how the samples vary.
+"""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Floats, Mask
+from mfdp_widget.inputs.wording import counted, listed
+from mfdp_widget.resampling.design import Design
+from mfdp_widget.resampling.row_tests import two_sided
+from mfdp_widget.resampling.samples import Samples
+
+# With fewer rows, one sample's number says too little.
+_FEWEST_ROWS = 50
+# Sound samples show a sign this seldom, even where it is large.
+_FALSE_ALARM = 0.002
+# Columns that stray this many times as far as any other are taken to be no samples.
+_OTHER_SCALE = 5
+# Real effects go both ways, or leave most rows alone. Depth moves this share the same way.
+_ONE_WAY = 0.8
+# Below these, the bounds hardly suffer.
+_DEPTH_RATIO, _SPREAD_RATIO, _SKEWNESS = 1.1, 1.4, 0.3
+# With no groups to count, a table with so many columns, and so many for each row, is suspect.
+_TOO_MANY_SAMPLES, _TOO_WIDE = 300, 10
+# Neighbouring time points are this alike or more. Independent samples are not.
+_SMOOTH, _FEWEST_IN_A_SERIES = 0.5, 30
+
+
+def check_samples(table: Samples, design: Design, *, takes_counts: bool) -> list[Diagnostic]:
+    """Return the first sign that is found, since each would also set off those after it.
+
+    A user's own test may normalise, and then `takes_counts`.
+    """
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):  # Of empty rows.
+        values = table.some_rows()
+        values = values[np.nanmax(values, axis=1) > np.nanmin(values, axis=1)]
+        found = next(filter(None, _signs(values, table, design)), None)
+    return [] if found is None or (takes_counts and found.code == "depth") else [found]
+
+
+def _signs(values: Floats, table: Samples, design: Design) -> Iterator[Diagnostic | None]:
+    if design.names is None and table.annotations is None:
+        yield _transposed(values, table)
+    if len(values) < _FEWEST_ROWS:
+        return
+    yield _other_scale(values, table, design)
+    if design.names is None:
+        yield _skewed(values)
+    else:
+        depth = _depth(values, design)
+        yield depth if depth and depth.level == "warning" else _unequal_spread(values, design)
+        yield depth
+
+
+def _transposed(values: Floats, table: Samples) -> Diagnostic | None:
+    rows, count = table.shape
+    centred = values - np.nanmean(values, axis=1, keepdims=True)
+    is_series = count >= max(_FEWEST_IN_A_SERIES, 2 * rows) and np.nansum(
+        centred[:, 1:] * centred[:, :-1]
+    ) > _SMOOTH * np.nansum(centred**2)
+    if not is_series and count < max(_TOO_MANY_SAMPLES, _TOO_WIDE * rows):
+        return None
+    message = (
+        f"The table has {counted(rows, 'row', 'rows')} and {count:,} columns"
+        f"{', each much like the next' * bool(is_series)}, so it may be transposed. Each row was "
+        "taken as a hypothesis, and each column as an independent sample. If the rows are the "
+        "samples, pass the table's .T."
+    )
+    return Diagnostic("transposed", "warning", message)
+
+
+def _other_scale(values: Floats, table: Samples, design: Design) -> Diagnostic | None:
+    residuals = values - np.nanmedian(values, axis=1, keepdims=True)
+    for members in (design.labels, ~design.labels):
+        if members.sum() > 2:
+            own = values[:, members]
+            residuals[:, members] = own - np.nanmedian(own, axis=1, keepdims=True)
+    strays = np.nanmean(np.abs(residuals - np.nanmedian(residuals, axis=0)), axis=0)
+    order = np.flatnonzero(strays > 0)
+    order = order[np.argsort(-strays[order])]
+    # Fewer than half can be the odd ones, and a whole group that differs has another warning.
+    steps = (strays[order[:-1]] / strays[order[1:]])[: (order.size - 1) // 2]
+    if not steps.size or steps.max() < _OTHER_SCALE:
+        return None
+    odd = np.sort(order[: steps.argmax() + 1])
+    if any(np.array_equal(odd, np.flatnonzero(side)) for side in (design.labels, ~design.labels)):
+        return None
+    names = listed(odd.tolist() if table.columns is None else table.columns[odd])
+    subject = f"The column {names} is" if odd.size == 1 else f"The columns {names} are"
+    message = (
+        f"{subject} on another scale than the rest, with {steps.max():,.0f} times the scatter. "
+        "Every column counts as a sample, so the tests mean little. Drop what is no sample, such "
+        "as a gene's length, and put all the samples on one scale."
+    )
+    return Diagnostic("other_scale", "warning", message)
+
+
+def _depth(values: Floats, design: Design) -> Diagnostic | None:
+    means = np.nanmean(values, axis=1)
+    are_whole = np.array_equal(values, values.round(), equal_nan=True)
+    # Estimated counts are not whole, but unlike their logarithms they span orders of magnitude.
+    if np.nanmin(values) < 0 or not (are_whole or means.max() > 50 * np.median(means)):
+        return None
+    # The higher counts tell a sample's depth best.
+    relative = (values / means[:, None])[means >= np.median(means)]
+    second, first = (
+        np.nanmean(relative[:, side], axis=1) for side in (design.labels, ~design.labels)
+    )
+    up, down = np.sum(second > first), np.sum(second < first)
+    ratio = np.nanmedian(second / first if up > down else first / second)
+    if max(up, down) < max(_ONE_WAY * (up + down), _FEWEST_ROWS / 2) or not ratio >= _DEPTH_RATIO:
+        return None
+    is_certain = _differs(np.log(np.nanmean(relative, axis=0)), design)
+    deeper = (design.names or ("", ""))[int(up > down)]
+    message = (
+        f"The values look like raw counts, and are about {ratio:.1f} times as high in group "
+        f"{deeper} in most rows. If that is the depth of sequencing, rows with no effect pass for "
+        "discoveries. Divide each sample by its size factor, and take logarithms."
+    )
+    return Diagnostic("depth", "warning" if is_certain else "note", message)
+
+
+def _unequal_spread(values: Floats, design: Design) -> Diagnostic | None:
+    squares = np.empty(values.shape)
+    for members in (design.labels, ~design.labels):
+        own = values[:, members]
+        size = (~np.isnan(own)).sum(axis=1, keepdims=True)
+        squares[:, members] = (
+            (own - np.nanmean(own, axis=1, keepdims=True)) ** 2 * size / (size - 1)
+        )
+    # On sound data, each group's variance is on average that of the whole row, whatever its shape.
+    spreads = np.nanmean(squares / np.nanvar(values, axis=1, ddof=1, keepdims=True), axis=0)
+    ratio = np.sqrt(np.nanmean(spreads[design.labels]) / np.nanmean(spreads[~design.labels]))
+    if not max(ratio, 1 / ratio) >= _SPREAD_RATIO or min(design.sizes) < 3:
+        return None
+    if not _differs(np.log(spreads), design):
+        return None
+    message = (
+        f"Over the whole table, group {(design.names or ('', ''))[int(ratio > 1)]} has "
+        f"{max(ratio, 1 / ratio):.1f} times the spread of the other. Relabelling assumes the same "
+        "spread, so the bounds fail more often than stated. Transform the values so that it is."
+    )
+    return Diagnostic("unequal_spread", "warning", message)
+
+
+def _skewed(values: Floats) -> Diagnostic | None:
+    centred = values - np.nanmean(values, axis=1, keepdims=True)
+    cubes = np.nanmean((centred / np.nanstd(values, axis=1, keepdims=True)) ** 3, axis=0)
+    skewness, count = np.nanmean(cubes), np.count_nonzero(~np.isnan(cubes))
+    t = skewness / np.nanstd(cubes, ddof=1) * np.sqrt(count)
+    if not (abs(skewness) >= _SKEWNESS and two_sided(t, count - 1.0) < _FALSE_ALARM):
+        return None
+    message = (
+        f"Over the whole table, the rows are skewed to the {'right' if skewness > 0 else 'left'}, "
+        f"by {abs(skewness):.1f} on average. The tests and the sign flips assume symmetry, so the "
+        "bounds fail more often than stated. Transform the values, as by taking logarithms."
+    )
+    return Diagnostic("skewed", "warning", message)
+
+
+def _differs(by_sample: Floats, design: Design) -> bool:
+    """Tell whether a t-test within the strata finds that one number differs between the groups."""
+    known: Mask = np.isfinite(by_sample)
+    strata = np.unique(design.strata[known], return_inverse=True)[1]
+    x, y = (
+        each - (np.bincount(strata, each) / np.bincount(strata))[strata]
+        for each in (design.labels[known].astype(np.float64), by_sample[known])
+    )
+    df = known.sum() - strata.max(initial=0) - 2.0
+    explained = (x @ y) ** 2 / (x @ x)
+    t = np.sqrt(df * explained / max(y @ y - explained, 0))
+    return bool(two_sided(t, df) < _FALSE_ALARM)
