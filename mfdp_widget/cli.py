@@ -133,7 +133,7 @@ def _tried(file: str, options: dict[str, Any]) -> dict[str, Any]:
     """Report a bad table or option now, and not from inside a notebook that is then kept."""
     from mfdp_widget.widget.explorer.explorer import open_explorer
 
-    explorer = open_explorer(file, options | {"record": None}, {})
+    explorer = open_explorer(file, options | {"record": None}, {}, selection_is_text=True)
     typed = {"selection": explorer.selection} if "selection" in options else {}
     explorer.close()
     return options | typed
@@ -159,7 +159,7 @@ def _report(given: argparse.Namespace) -> None:
         if overridden := [f"--{flag}" for flag in record.choices if flag in choices]:
             _say(f"note: the record overrides {', '.join(overridden)}")
         analysis, choices = record.analysis, choices | record.choices
-    explorer = open_explorer(analysis, choices, {}, read_from=record)
+    explorer = open_explorer(analysis, choices, {}, selection_is_text=not record, read_from=record)
     title = getattr(given, "title", f"False discovery report: {name}")
     _write(given.output, [report_of(explorer, title)])
 

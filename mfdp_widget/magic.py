@@ -94,9 +94,10 @@ def _open(given: argparse.Namespace, variables: Mapping[str, Any]) -> Explorer:
         options["sets"] = _variable_or_file(options["sets"], variables)
     if len(ids := options.get("selection", [])) == 1 and ids[0] in variables:
         options["selection"] = variables[ids[0]]
+        ids = []
 
     data = _variable_or_file(given.data, variables)
-    return open_explorer(data, options, written)
+    return open_explorer(data, options, written, selection_is_text=bool(ids))
 
 
 def _variable_or_file(word: str, variables: Mapping[str, Any]) -> Any:

@@ -176,9 +176,9 @@ class Fit:
         """Return {p ≤ t}."""
         return self.subset(self.envelope.at(t))
 
-    def select(self, ids_or_mask: Any, *, missing_too: bool = False) -> Subset:
-        """Return the rows that a user means. `missing_too` is as for `find_rows`."""
-        return self.select_held(find_rows(self.dataset, ids_or_mask, missing_too=missing_too))
+    def select(self, ids_or_mask: Any, *, as_stored: bool = False) -> Subset:
+        """Return the rows that a user means. `as_stored` is as for `find_rows`."""
+        return self.select_held(find_rows(self.dataset, ids_or_mask, as_stored=as_stored))
 
     def combined(self, first: Subset, second: Subset, *, adds: bool) -> Subset:
         """Return the rows of either, or else those of the first that the second lacks."""
@@ -239,7 +239,11 @@ class Fit:
         rows = self.dataset
         columns = {"id": rows.ids, "effect": rows.effect, "p": rows.p, "adjusted": self.adjusted}
         present = {name: values for name, values in columns.items() if values is not None}
-        return pd.DataFrame(present, index=rows.index)
+        try:
+            return pd.DataFrame(present, index=rows.index)
+        except UnicodeEncodeError:  # pandas' type for text cannot hold half a surrogate pair.
+            ids = pd.Series(rows.ids, rows.index, dtype=object)
+            return pd.DataFrame(present | {"id": ids}, index=rows.index)
 
     def described_as(self, dataset: Dataset) -> Fit:
         """Return this very envelope on rows that are labelled or named in another way."""

@@ -57,9 +57,9 @@ class ChunkedFit(Fit):
             "and the largest."
         )
 
-    def select(self, ids_or_mask: Any, *, missing_too: bool = False) -> Subset:
+    def select(self, ids_or_mask: Any, *, as_stored: bool = False) -> Subset:
         """Return any rows, held or not. The mask may be a Dask one."""
-        return self._at_positions(find_positions(self.survey, ids_or_mask, missing_too=missing_too))
+        return self._at_positions(find_positions(self.survey, ids_or_mask, as_stored=as_stored))
 
     def combined(self, first: Subset, second: Subset, *, adds: bool) -> Subset:
         """Do the same for rows that may not be held."""

@@ -25,7 +25,7 @@ from mfdp_widget.inputs.wording import show
 _BYTES_PER_ROW = 40
 
 
-def find_positions(found: Survey, ids_or_mask: Any, *, missing_too: bool = False) -> Counts:
+def find_positions(found: Survey, ids_or_mask: Any, *, as_stored: bool = False) -> Counts:
     """Return the positions of the rows, in order."""
     if is_dask(ids_or_mask):
         return _where_true(found, ids_or_mask)
@@ -52,7 +52,7 @@ def find_positions(found: Survey, ids_or_mask: Any, *, missing_too: bool = False
         candidates = Rows(np.union1d([0], inside.astype(np.int64)), None, None)
     ids = candidates.positions if candidates.ids is None else candidates.ids
     named = Dataset(np.zeros(candidates.positions.size), ids)
-    return candidates.positions[find_rows(named, ids_or_mask, missing_too=missing_too)]
+    return candidates.positions[find_rows(named, ids_or_mask, as_stored=as_stored)]
 
 
 def has_ids(found: Survey) -> bool:

@@ -75,9 +75,10 @@ def allowance(line: Line) -> str:
     """Say how a line allows for rounded p-values, if it does."""
     if line.digits is None:
         return ""
+    how = "its further digits were cut off" if line.digits.are_cut_off else "rounding"
     return (
-        f"The p-values look {'cut off' if line.digits.are_cut_off else 'rounded'} to "
-        f"{line.digits}, so the envelope is taken at the largest value that each could have had."
+        f"The bulk of the p-values have no more than {line.digits}, so the envelope is taken at "
+        f"the largest value that each could have had before {how}."
     )
 
 

@@ -97,7 +97,8 @@ class Record:
 
     def write(self) -> str:
         """Write what `save` has yet to get into the file. It needs no data."""
-        if (record := self._unsaved) is None:
+        record, self._unsaved = self._unsaved, None
+        if record is None:
             return ""
         if _KEEPERS.get(self._key, self) is not self:
             return f"A newer explorer keeps the record {self.name!r}: changes here are not saved."
@@ -111,11 +112,12 @@ class Record:
             self._content, self._attempted = found, content
             write_atomically(self._path, [content])
         except OSError as error:
+            self._unsaved = record
             return (
                 f"The record {self.name!r} could not be saved: {_why(error)}. The explorer still "
                 "has its state, and tries again at the next change and on close()."
             )
-        self._saved, self._content, self._attempted, self._unsaved = record, content, None, None
+        self._saved, self._content, self._attempted = record, content, None
         return ""
 
     def let_go(self) -> None:
@@ -212,22 +214,28 @@ def last_call(path: PathLike) -> Json:
 
 def _resumed(fit: Fit, record: Json, called: Json) -> Fit:
     """Return the fit to show for this call: as the record left it, and tuned if it must be."""
-    kept, m, settings = record["settings"], fit.m, fit.settings
-    tuned = bool(record["tuned"]) or fit.tuned
-    if _fixed(called, m) != _fixed(record["last_called_with"], m):  # The call is the latest word.
-        tuned = tuned or not _is_no_choice(fit, kept, called)
-    else:
+    began, kept, m = record["began_with"], record["settings"], fit.m
+    settings = fit.settings
+    is_new_call = _fixed(called, m) != _fixed(record["last_called_with"], m)
+    if not is_new_call:  # Otherwise the call is the latest word.
         if kept.get("method") != called.get("method"):
             settings = settings.by(_method_of(kept))
         if _fixed(kept, m)[:2] != _fixed(called, m)[:2]:
             settings = replace(settings, c=kept["c"], t_range=tuple(kept["t_range"]))
+
+    is_sound = _is_no_choice(fit, began, kept, was_judged=True)
+    is_sound = is_sound and (not is_new_call or _is_no_choice(fit, kept, called, was_judged=False))
+    tuned = bool(record["tuned"]) or fit.tuned or not is_sound
     if (settings, tuned) == (fit.settings, fit.tuned):
         return fit
     return fit.refitted(settings, tuned=tuned)
 
 
-def _is_no_choice(fit: Fit, before: Json, after: Json) -> bool:
-    """Tell a step that changes nothing, adds a fact of the design, or takes a warning's advice."""
+def _is_no_choice(fit: Fit, before: Json, after: Json, *, was_judged: bool) -> bool:
+    """Tell a step that changes nothing, adds a fact of the design, or takes a warning's advice.
+
+    One that `was_judged` when it was recorded stands, even if the warnings have since changed.
+    """
     expected = before | {"permutations": before["permutations"] or after["permutations"]}
     if _fixed(after, fit.m) == _fixed(expected, fit.m):
         return True
@@ -238,6 +246,8 @@ def _is_no_choice(fit: Fit, before: Json, after: Json) -> bool:
         expected |= unused | {name: after.get(name) for name in ("method", "copies")}
     if _fixed(after, fit.m) != _fixed(expected, fit.m):
         return False
+    if was_judged:
+        return True
 
     # A shape or a weight has next to no bearing on the warnings.
     first = Settings(before["c"], tuple(before["t_range"]), permutations=before["permutations"])
@@ -246,6 +256,8 @@ def _is_no_choice(fit: Fit, before: Json, after: Json) -> bool:
     except InputError:  # The null copies of that call are not at hand.
         return False
     is_advised = earlier.advice is not None and earlier.advice[0] == new
+    if new == POOLED:  # These advise it for any table, unless a link puts Simes first.
+        is_advised = any(each.code in ("spike_at_one", "coarse") for each in earlier.warnings)
     if after.get("tested") == before.get("tested"):
         return is_advised
     has_grown = after.get("tested", 0) > before.get("tested", 0)

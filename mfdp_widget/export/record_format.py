@@ -17,7 +17,7 @@ from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.methods import METHODS
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.writing import RECORD_FORMAT, encode
-from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, ids_written
 from mfdp_widget.inputs.wording import show
 
 Json = dict[str, Any]
@@ -95,11 +95,12 @@ def decode_selection(fit: Fit, selection: list[str | int] | Json) -> Any:
     if not selection:
         return []
     try:
-        selected = fit.select(selection, missing_too=True)
+        selected = fit.select(selection, as_stored=True)
     except InputError as error:
         raise DamagedRecordError(f"its selection does not fit ({error})") from None
     # In an older record, an id such as "." stands for all the rows that have it.
-    return selection if set(PLACEHOLDERS).isdisjoint(selection) else np.asarray(selected.mask)
+    is_exact = set(PLACEHOLDERS).isdisjoint(selection)
+    return ids_written(selection, selected.ids) if is_exact else np.asarray(selected.mask)
 
 
 def _rows_in(runs: str, row_count: int) -> Mask:

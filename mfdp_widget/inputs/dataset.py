@@ -45,8 +45,6 @@ class Source(NamedTuple):
 
     path: str
     options: dict[str, Any]
-    # Where that path led at the time.
-    absolute: str
 
 
 class Misread(NamedTuple):
@@ -80,6 +78,8 @@ class Dataset:
         That of the Series which held the p-values.
     source : Source or None
         How to read the file again.
+    file : str or None
+        The absolute path that it had then.
     copies : NullCopies or None
         What the same tests give on relabelled samples.
     effect_name : str
@@ -107,6 +107,7 @@ class Dataset:
     columns: Columns | None = None
     index: pd.Index[Any] | None = None
     source: Source | None = None
+    file: str | None = None
     copies: NullCopies | None = None
     effect_name: str = ""
     shape: tuple[int, ...] = ()

@@ -146,7 +146,9 @@ def _from_file(path: str | os.PathLike[str], **options: Any) -> Dataset:
     dataset = load_with_others(path, options)
     given = {option: value for option, value in options.items() if value is not None}
     name = os.fsdecode(path)
-    return replace(dataset, source=Source(name, given, os.path.abspath(os.path.expanduser(name))))
+    return replace(
+        dataset, source=Source(name, given), file=os.path.abspath(os.path.expanduser(name))
+    )
 
 
 def choose_in_frame(

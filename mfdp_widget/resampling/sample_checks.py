@@ -23,9 +23,9 @@ _FALSE_ALARM = 0.002
 # Columns that stray this many times as far as any other are taken to be no samples.
 _OTHER_SCALE = 5
 # Real effects go both ways, or leave most rows alone. Depth moves this share the same way.
-_ONE_WAY = 0.8
+_ONE_WAY, _FEWEST_READS = 0.8, 10
 # Below these, the bounds hardly suffer.
-_DEPTH_RATIO, _SPREAD_RATIO, _SKEWNESS = 1.1, 1.4, 0.3
+_DEPTH_RATIO, _SPREAD_RATIO, _SKEWNESS = 1.1, 1.5, 0.3
 # With no groups to count, a table with so many columns, and so many for each row, is suspect.
 _TOO_MANY_SAMPLES, _TOO_WIDE = 300, 10
 # Neighbouring time points are this alike or more. Independent samples are not.
@@ -107,16 +107,21 @@ def _depth(values: Floats, design: Design) -> Diagnostic | None:
     # Estimated counts are not whole, but unlike their logarithms they span orders of magnitude.
     if np.nanmin(values) < 0 or not (are_whole or means.max() > 50 * np.median(means)):
         return None
-    # The higher counts tell a sample's depth best.
-    relative = (values / means[:, None])[means >= np.median(means)]
-    second, first = (
-        np.nanmean(relative[:, side], axis=1) for side in (design.labels, ~design.labels)
-    )
-    up, down = np.sum(second > first), np.sum(second < first)
-    ratio = np.nanmedian(second / first if up > down else first / second)
-    if max(up, down) < max(_ONE_WAY * (up + down), _FEWEST_ROWS / 2) or not ratio >= _DEPTH_RATIO:
+    second, first = (np.nanmean(values[:, s], axis=1) for s in (design.labels, ~design.labels))
+    # With lower counts, the smaller group would mostly have none.
+    rows = np.flatnonzero((means * min(design.sizes) >= _FEWEST_READS) & (first * second > 0))
+    changes = np.log(second / first)[rows]
+    up, down = np.sum(changes > 0), np.sum(changes < 0)
+    if max(up, down) < max(_ONE_WAY * (up + down), _FEWEST_ROWS / 2):
         return None
-    is_certain = _differs(np.log(np.nanmean(relative, axis=0)), design)
+    # The half of them that change most alike leaves out those with real effects.
+    order, half = changes.argsort(), changes.size // 2
+    start = (changes[order[half:]] - changes[order[:-half]]).argmin()
+    typical = order[start : start + half]
+    if (ratio := np.exp(abs(changes[typical].mean()))) < _DEPTH_RATIO:
+        return None
+    depths = np.nanmean((values / means[:, None])[rows[typical]], axis=0)
+    is_certain = _chance(np.log(depths), design) < _FALSE_ALARM
     deeper = (design.names or ("", ""))[int(up > down)]
     message = (
         f"The values look like raw counts, and are about {ratio:.1f} times as high in group "
@@ -139,7 +144,8 @@ def _unequal_spread(values: Floats, design: Design) -> Diagnostic | None:
     ratio = np.sqrt(np.nanmean(spreads[design.labels]) / np.nanmean(spreads[~design.labels]))
     if not max(ratio, 1 / ratio) >= _SPREAD_RATIO or min(design.sizes) < 3:
         return None
-    if not _differs(np.log(spreads), design):
+    # The residuals of a small group depend on each other, so it takes a stricter level.
+    if not _chance(np.log(spreads), design) < _FALSE_ALARM / 10:
         return None
     message = (
         f"Over the whole table, group {(design.names or ('', ''))[int(ratio > 1)]} has "
@@ -164,8 +170,8 @@ def _skewed(values: Floats) -> Diagnostic | None:
     return Diagnostic("skewed", "warning", message)
 
 
-def _differs(by_sample: Floats, design: Design) -> bool:
-    """Tell whether a t-test within the strata finds that one number differs between the groups."""
+def _chance(by_sample: Floats, design: Design) -> float:
+    """Return the p-value of a t-test, within the strata, on one number for each sample."""
     known: Mask = np.isfinite(by_sample)
     strata = np.unique(design.strata[known], return_inverse=True)[1]
     x, y = (
@@ -175,4 +181,4 @@ def _differs(by_sample: Floats, design: Design) -> bool:
     df = known.sum() - strata.max(initial=0) - 2.0
     explained = (x @ y) ** 2 / (x @ x)
     t = np.sqrt(df * explained / max(y @ y - explained, 0))
-    return bool(two_sided(t, df) < _FALSE_ALARM)
+    return float(two_sided(t, df))

@@ -105,20 +105,21 @@ class Samples:
     def matched(self, names: Any, size: int, argument: str) -> Match:
         """Match `groups` or `strata` to the samples. `names` is their pandas index, or None."""
         (rows, count), own = self.shape, [] if self.columns is None else [self.columns]
-        axis = Axis(count, "sample", own, allows_extra=True)
-        if self.lost_a_column and size == count + 1 and (names is None or is_numbering(names)):
+        axis = Axis(count, "sample column", own, allows_extra=True)
+        is_named = names is not None and not is_numbering(names)
+        if self.lost_a_column and size == count + 1 and not is_named:
             return match(axis, None, count, argument)._replace(order=slice(1, None))
-        names_rows = (
-            names is not None
-            and self.ids is not None
-            and not is_numbering(names)
-            and bool(names.isin(self.ids).all())
-        )
         try:
             return match(axis, names, size, argument)
         except InputError:
-            if not (names_rows or size == rows != count):
+            names_rows = is_named and self.ids is not None and names.isin(self.ids).all()
+            if not names_rows and (size == count or (size != rows and is_named and own)):
                 raise
+        if not names_rows and size != rows:
+            raise InputError(
+                f"{argument} has {counted(size, 'value', 'values')}, but there are {count:,} "
+                "samples. Give one for each column, and keep only columns that are samples."
+            )
         raise InputError(
             f"{argument} has a value for each of the {rows:,} rows, not for each of the {count:,} "
             "columns, so the table looks transposed. It needs a row for each hypothesis and a "

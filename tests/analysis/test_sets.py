@@ -27,7 +27,7 @@ P = [0.001, 0.002, 0.4, 0.9]
 def test_the_likely_cause_is_named(ids, members, words):
     table = pd.DataFrame({"gene_id": ids, "symbol": ["TP53", "A", "B", "C"], "pvalue": P})
     with pytest.warns(mfdp.MFDPWarning, match=f"^unknown_ids: .*{words}") as caught:
-        mfdp.analyze(table).sets({"s": members})
+        mfdp.analyze(table, label=False).sets({"s": members})
     note = Page(table, "sets", sets={"s": members}, label=False)["_sets"]["note"]
     assert f"unknown_ids: {note}" == str(caught[0].message)
 

@@ -43,7 +43,9 @@ def test_rows_out_of_memory_stay_in_the_selection(small, page):
     page.box((-3.05, -2), (1e-4, 0.1), "add")
     page.ask("row", row=0, mode="subtract")
     assert explorer.selection == ["b", "h"]
-    assert repr(explorer.selected) == repr(mfdp.analyze(small).select(["b", "h"]))
+    assert repr(explorer.selected) == repr(
+        mfdp.analyze(small).select(np.isin(np.arange(10), [1, 8]))
+    )
 
 
 def test_retuning_brings_other_rows(small, page):

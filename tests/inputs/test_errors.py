@@ -121,8 +121,10 @@ def test_bad_selection(ids, wanted, found):
 
 def test_mask_from_a_table_in_another_order():
     table = pd.DataFrame({"p": P})
-    with refused("another index"):
-        mfdp.analyze(table).select(table.sort_values("p", ascending=False).p < 0.05)
+    mask = table.sort_values("p", ascending=False).p < 0.05
+    assert mfdp.analyze(table).select(mask).mask.tolist() == [p < 0.05 for p in P]
+    with refused("it has nothing for row '0'; there is no row '3'"):
+        mfdp.analyze(table).select(mask.set_axis(mask.index + 1))
 
 
 @pytest.mark.parametrize(

@@ -102,9 +102,19 @@ def test_a_fit_of_statsmodels():
         assert taken.id.tolist() == fit.model.exog_names
         assert_array_equal(taken[["p", "effect"]].T, [fit.pvalues, fit.params])
     fit = sm.MNLogit((3 * X[:, 0]).astype(int), design).fit(disp=False)
-    with pytest.raises(mfdp.InputError, match="p='0' or p='1'"):
+    with pytest.raises(mfdp.InputError, match="p='1' or p='2'"):
         table(fit)
-    assert_array_equal(table(fit, p="1").p, fit.pvalues[1])
+    assert "y=1" in str(fit.summary()).split("y=2")[0]
+    assert_array_equal(table(fit, p="1").p, fit.pvalues[0])
+    assert_array_equal(table(fit, p=2).effect, fit.params[1])
+    with pytest.raises(mfdp.InputError, match="no contrast '0'"):
+        table(fit, p="0")
+    fit = sm.MNLogit(
+        pd.Series(list("abc"))[(3 * X[:, 0]).astype(int)].set_axis(design.index), design
+    )
+    fit = fit.fit(disp=False)
+    for name in ("c", "1"):
+        assert_array_equal(table(fit, p=name).p, fit.pvalues[1])
 
 
 @pytest.mark.slow
@@ -115,11 +125,13 @@ def test_an_anndata_after_rank_genes_groups():
         import scanpy
 
         scanpy.tl.rank_genes_groups(cells, "kind", method="t-test")
-        expected = scanpy.get.rank_genes_groups_df(cells, "T")
+        expected = scanpy.get.rank_genes_groups_df(cells, "T").set_index("names").loc[GENES]
+        scanpy.tl.filter_rank_genes_groups(cells, min_fold_change=0.2)
+    assert "rank_genes_groups_filtered" in cells.uns
     with pytest.raises(mfdp.InputError, match="p='B' or p='Q adj' or p='T'"):
         table(cells)
     taken = table(cells, p="T")
-    assert taken.id.tolist() == expected.names.tolist()
+    assert taken.id.tolist() == GENES
     assert_array_equal(taken.p, expected.pvals)
     np.testing.assert_allclose(taken.effect, expected.logfoldchanges, rtol=1e-6)
 

@@ -52,6 +52,12 @@ def row_by_row(values, labels, test="welch", has_groups=True):
         return np.array([_one_test(row, labels, test, has_groups) for row in values])
 
 
+def of_the_data(values, labels, test="welch", has_groups=True):
+    """A constant row has no p-value, though a copy with some of its signs flipped has."""
+    is_constant = [np.unique(row[~np.isnan(row)]).size < 2 for row in values]
+    return np.where(is_constant, np.nan, row_by_row(values, labels, test, has_groups))
+
+
 def welch(values, labels):
     return stats.ttest_ind(values[:, labels], values[:, ~labels], axis=1, equal_var=False).pvalue
 

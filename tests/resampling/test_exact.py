@@ -16,6 +16,7 @@ from tests.oracles.brute_force_resampling import (
     all_labellings,
     all_signs,
     kappa_of,
+    of_the_data,
     row_by_row,
     welch,
 )
@@ -46,7 +47,7 @@ def quantile(copies, confidence, c=None, t_range=(0, 0.1)):
 def test_p_values_are_scipys(test, kind, groups):
     values, labels = study(kind, 60, 12), first(12, 12) if groups is None else groups
     tests = mfdp.resample(values, groups, test=test)
-    expected = row_by_row(values, labels, test, groups is not None)
+    expected = of_the_data(values, labels, test, groups is not None)
     np.testing.assert_allclose(tests.p, expected, rtol=1e-10)
     means = [np.ma.masked_invalid(values[:, side]).mean(axis=1) for side in (labels, ~labels)]
     effect = means[0] if groups is None else means[0] - means[1]
@@ -72,6 +73,9 @@ def test_all_relabellings_of_a_small_study(test, kind, groups, strata):
     every = all_signs(5) if groups is None else all_labellings(groups, strata)
     every.sort(key=lambda labels: groups is not None and (labels != groups).any())
     copies = [row_by_row(values, labels, test, groups is not None) for labels in every]
+    # With no groups, the data and its opposite are the first and the last.
+    for at in (0, -1) if groups is None else ():
+        copies[at] = of_the_data(values, every[at], test, False)
     tests = mfdp.resample(values, groups, test=test, strata=strata)
     for settings in SETTINGS:
         for confidence in (0.25, 0.5, 0.75, 0.9):
@@ -96,7 +100,17 @@ def test_random_relabellings_against_scipy(kind, sizes):
 
 def carefully(test):
     """The same test as a user's function, of which no copy is screened."""
-    return lambda values, labels=None: mfdp.resample(values, labels, test=test).p
+    seen = []
+
+    def tested(values, labels=None):
+        if labels is not None or len(seen) < 2:  # The data and its opposite come first.
+            seen.append(True)
+            return mfdp.resample(values, labels, test=test).p
+        rows, unflipped = np.arange(len(values)), np.ones((1, values.shape[1]), bool)
+        with np.errstate(all="ignore"):
+            return row_tests.TESTS[test][1](values).p_values(rows, unflipped, 0 * rows)
+
+    return tested
 
 
 @TESTS

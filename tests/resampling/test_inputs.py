@@ -1,5 +1,6 @@
 """What `resample` and ``null=`` take, and what they refuse."""
 
+import sys
 import tracemalloc
 from collections import Counter
 
@@ -336,10 +337,13 @@ def test_no_copy_is_kept(source, count):
         lambda: mfdp.analyze(P, null=iter(COPIES)),
     ],
 )
-def test_only_a_long_run_shows_progress(run, monkeypatch, capsys):
+def test_only_a_long_run_in_a_terminal_shows_progress(run, monkeypatch, capsys):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", np.inf)
     run()
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    run()
+    assert capsys.readouterr() == ("", "")  # As in a log file.
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     run()
     assert " tests/s" in capsys.readouterr().err

@@ -14,7 +14,7 @@ from io import StringIO
 from mfdp_widget.analysis.diagnostics.already_adjusted import already_adjusted
 from mfdp_widget.analysis.diagnostics.coarse import coarse, could_be_permuted, grid_unit
 from mfdp_widget.analysis.diagnostics.left_out import filtered, filtered_before_relabelling
-from mfdp_widget.analysis.diagnostics.linked import block_size, linked
+from mfdp_widget.analysis.diagnostics.linked import are_nearly_all_tied, block_size, linked
 from mfdp_widget.analysis.diagnostics.rounded import powers_of_ten, rounded
 from mfdp_widget.analysis.diagnostics.spike_at_one import spike_at_one
 from mfdp_widget.analysis.diagnostics.zeros import zeros
@@ -44,7 +44,7 @@ def examine(p_values: PValues, line: Line, settings: Settings, rows: Dataset) ->
     codes = {each.code for each in found}
     if method.needs_copies or "strata_ignored" in codes:
         return found
-    found += filter(None, [rounded(p_values, line, method, rows)])
+    found += filter(None, [rounded(p_values, line, rows)])
     if method.leans_on_largest:
         found += filter(None, _ties_at_the_top(p_values, line, rows, codes))
     return found
@@ -55,7 +55,9 @@ def misleading(p_values: PValues, settings: Settings, rows: Dataset) -> list[Dia
     method, told = settings.method, {each.code: each for each in rows.notes}
     found: list[Diagnostic | None] = []
     if method.needs_copies and p_values.copies:
-        found += [*p_values.copies.faults, filtered_before_relabelling(p_values, p_values.copies)]
+        found += p_values.copies.faults
+        if not told.keys() & {"depth", "other_scale", "transposed"}:  # These empty the tail too.
+            found.append(filtered_before_relabelling(p_values, p_values.copies))
     elif "strata_ignored" in told:  # Any other warning would advise a method that ignores them too.
         found.append(told["strata_ignored"])
     else:
@@ -70,10 +72,13 @@ def _of_values_alone(
 ) -> list[Diagnostic | None]:
     method = settings.method
     is_on_grid = p_values.tails.reflection.permutations is not None
-    adjusted = told.get("already_adjusted") or (
-        None if is_on_grid else already_adjusted(p_values, rows)
-    )
-    twins = None if adjusted or is_on_grid else linked(p_values)
+    adjusted, twins = told.get("already_adjusted"), None
+    if not (adjusted or is_on_grid):
+        adjusted, twins = already_adjusted(p_values, rows), linked(p_values)
+    # Adjustment makes ties too, but leaves many values alone.
+    if twins and are_nearly_all_tied(p_values.largest[1]):
+        adjusted = None
+    twins = None if adjusted else twins
     links = twins or told.get("linked")
     block = (block_size(p_values) if twins else 1) * (_ON_A_GENOME if "linked" in told else 1)
     remedy = "" if "tested" in method.takes else f'method="{_instead(bool(links))}" and '

@@ -15,9 +15,13 @@ from mfdp_widget.inputs.wording import show
 
 # A larger table shows a cut in its values, so its BH column is read only to confirm that.
 _ALWAYS_READ = 100_000
+# A sound filter can drop fewer than this, and by chance just those with the largest p-values.
+_FEWEST_DROPPED = 8
 # Beyond a cut lie at least so many times the p-values in the half of the range just below it.
 _BEYOND_THE_CUT = 3
-_FEWEST_FOR_COPIES = 20
+_FEWEST_FOR_COPIES, _FEWEST_COPIES, _USUAL_CUT = 20, 9, 0.25
+# Whole data has at least this share of its copies' p-values near 1, unless nearly all is real.
+_FEWEST_NEAR_ONE = 0.075
 # A cut leaves the smallest tenth of the |z| closer together than this share of the next four.
 _SHARP_EDGE = 0.4
 _TOO_GOOD = "the bounds are too good to be true."
@@ -34,10 +38,13 @@ def filtered(
     seen = what_is_missing(p_values, block) if p_values.m >= FEWEST else ""
     is_quick = rows.p.size <= _ALWAYS_READ and not rows.others.is_slow
     evidence = rows.evidence if seen or is_quick else None
-    if told and (tested or 0) <= p_values.m:  # Such tools adjust only for the rows that they keep.
-        return _warning(f"{told} Pass {remedy}tested= with the number of all the terms tested.")
     if evidence and not evidence.is_complete:
-        return _counted(evidence, tested, remedy)
+        is_plain = evidence.is_cut and evidence.tests >= evidence.rows + _FEWEST_DROPPED
+        if (seen or told or is_plain) and (tested or 0) < evidence.at_least:
+            return _counted(evidence, tested, remedy, may_be_more=bool(told or evidence.others))
+        return None
+    if told and (tested or 0) <= p_values.m:  # Such tools may adjust for the kept rows alone.
+        return _warning(f"{told} Pass {remedy}tested= with the number of all the terms tested.")
     if not seen:
         return None
     if evidence and not ends_in_a_cliff(p_values):
@@ -63,9 +70,16 @@ def filtered_before_relabelling(p_values: PValues, copies: NullCopies) -> Diagno
     """Warn if the data lacks large p-values that its copies have, and correlation is not why."""
     if p_values.m < _FEWEST_FOR_COPIES or not (seen := what_is_missing(p_values)):
         return None
+    (*_, largest), (*_, ties) = p_values.largest
+    if ties > 1 and largest > _USUAL_CUT:  # Rows with a single count share their p-value.
+        return None
     # In each of some copies, the count near 1 as a share of what even p-values would give.
     tops = np.array([(p >= 0.9).sum() / (0.1 * (p >= 0).sum() or 1) for p in copies.examples()])
-    if np.median(tops) < 0.25 or not (tops.min() > 0.5 or _has_sharp_edge(p_values)):
+    own = p_values.count_from(0.9) / (0.1 * p_values.m)
+    if np.median(tops) < 0.25 or own > _FEWEST_NEAR_ONE * np.median(tops):
+        return None
+    # Copies that all have their share show that the rows do not move together.
+    if not ((tops.min() > 0.5 and tops.size >= _FEWEST_COPIES) or _has_sharp_edge(p_values)):
         return None
     return _warning(
         f"{seen} If the rows were chosen with a look at the groups, {_TOO_GOOD} Give all the "
@@ -73,12 +87,12 @@ def filtered_before_relabelling(p_values: PValues, copies: NullCopies) -> Diagno
     )
 
 
-def _counted(evidence: Evidence, tested: int | None, remedy: str) -> Diagnostic | None:
-    if tested and tested >= evidence.at_least:
-        return None
+def _counted(
+    evidence: Evidence, tested: int | None, remedy: str, *, may_be_more: bool
+) -> Diagnostic:
     about = "about " * (evidence.at_least < evidence.tests)
     has = f"tested={tested} is fewer" if tested else f"the table has only {evidence.rows:,} of them"
-    more = ", or more: rows with no adjusted value were tests too" * bool(evidence.others)
+    more = ", or more if some tests had no adjusted value" * may_be_more
     return _warning(
         f"The column {show(evidence.column)} was worked out for {about}{evidence.tests:,} tests, "
         f"and {has}. So {_TOO_GOOD} Give the raw p-values of all the tests, or pass "

@@ -12,20 +12,24 @@ _SMALL, _LOOKED_AT = 0.1, 3000
 _FEWEST_TIED, _TIED = 10, 0.1
 # A discrete test gives more than this share of its nulls a p-value of 1.
 _MOST_ONES = 0.002
-# Between continuous values, one gap in ten is this many times the next, or the next is.
-_UNEVEN, _FEWEST_UNEVEN = 20, 0.03
+# Of two neighbouring gaps between continuous values, one is this many times the other in three
+# times this share of cases. On a grid that is so full that nearly all values tie, gaps are even.
+_UNEVEN, _UNEVEN_IF_FULL, _NEARLY_ALL = (20, 0.03), (3.5, 0.15), 0.9
 # Values that are equal on paper can differ by this share.
 _NOISE = 1e-9
 
 
 def linked(p_values: PValues) -> Diagnostic | None:
     """Warn of ties among the small p-values that no grid and no discrete test explains."""
-    small = small_values(p_values)[-_LOOKED_AT:]
+    small, reach = small_values(p_values), min(_LOOKED_AT / p_values.m, _SMALL)
+    if reach > p_values.tails.t_range[1] and p_values.largest[1].max() > 1:
+        small = p_values.sorted_up_to(reach)[p_values.count_up_to(0) :]
+    small = small[-_LOOKED_AT:]
     if np.count_nonzero(small[1:] == small[:-1]) < _FEWEST_TIED:
         return None
-    distinct, counts = _distinct(small)
+    counts = _distinct(small)[1]
     tied = counts > 1
-    if tied.sum() < max(_FEWEST_TIED, _TIED * tied.size) or not looks_continuous(distinct):
+    if tied.sum() < max(_FEWEST_TIED, _TIED * tied.size) or not looks_continuous(small):
         return None
     # The values of a discrete test tie more and more as they grow. Those of twin rows do not.
     third = tied.size // 3
@@ -57,9 +61,16 @@ def small_values(p_values: PValues) -> Floats:
 
 def looks_continuous(ordered: Floats) -> bool:
     """Tell values that can lie anywhere from those on a grid, which keep their distance."""
-    gaps = np.diff(_distinct(ordered)[0])
-    is_uneven = (gaps[1:] > _UNEVEN * gaps[:-1]) | (gaps[:-1] > _UNEVEN * gaps[1:])
-    return bool(is_uneven.sum() >= max(2, _FEWEST_UNEVEN * is_uneven.size))
+    distinct, counts = _distinct(ordered)
+    gaps = np.diff(distinct)
+    factor, share = _UNEVEN_IF_FULL if are_nearly_all_tied(counts) else _UNEVEN
+    is_uneven = (gaps[1:] > factor * gaps[:-1]) | (gaps[:-1] > factor * gaps[1:])
+    return bool(is_uneven.sum() >= max(2, share * is_uneven.size))
+
+
+def are_nearly_all_tied(counts: Counts) -> bool:
+    """Tell whether hardly any of some distinct values occurs only once."""
+    return bool((counts > 1).sum() > _NEARLY_ALL * counts.size)
 
 
 def _distinct(ordered: Floats) -> tuple[Floats, Counts]:

@@ -5,7 +5,6 @@ import numpy as np
 from mfdp_widget.analysis.diagnostics.linked import looks_continuous, small_values
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.line import Line
-from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.null_copies import spread_over
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.columns.names import p_name
@@ -20,26 +19,21 @@ _FEWEST_SHORT, _SHORT_SHARE, _SHORT = 6, 0.1, 4
 _FAILS = "The bounds then fail more often than stated."
 
 
-def rounded(p_values: PValues, line: Line, method: Method, rows: Dataset) -> Diagnostic | None:
-    """Warn where the digits cannot be told or are ignored. Note where they may be cut off."""
+def rounded(p_values: PValues, line: Line, rows: Dataset) -> Diagnostic | None:
+    """Warn where the digits cannot be told. Note where they may be cut off."""
     if p_values.m < _FEWEST or p_values.tails.reflection.permutations is not None:
         return None
     if cause := powers_of_ten(p_values, rows):
-        return _warning(f"{cause} Only an order of magnitude is no p-value, and voids the bounds.")
+        return _warning(
+            f"{cause} A true p-value can be up to ten times as large, so the bounds may not hold."
+        )
     if (count := _short_among_exact(p_values)) and not p_values.digits:
         return _warning(
             f"About {count:.0%} of the small p-values look rounded, and the others exact, so no "
             f"allowance for rounding was made. {_FAILS} Give them all exactly, or round all alike."
         )
-    if method.leans_on_largest or not (digits := p_values.digits):
+    if not (digits := line.digits) or not digits.matter_for(p_values.m):
         return None
-    if not digits.matter_for(p_values.m):
-        return None
-    if line.digits is None:
-        return _warning(
-            f"The p-values look rounded to {digits}, and this method takes them as exact. {_FAILS} "
-            'Use analyze with method="simes", which allows for rounding.'
-        )
     if digits.are_cut_off or p_values.count_from(1):
         return None
     message = (

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.arrays import Counts, Floats, Mask
+from mfdp_widget.engine.numerics.sorting import run_ends
 from mfdp_widget.engine.printed_digits import Digits, digits_of
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
@@ -19,14 +20,16 @@ from mfdp_widget.inputs.columns.names import is_adjusted
 # Twice what printing five digits can do. `Digits` has the allowance for fewer.
 _PRINTED_ERROR = 1e-4
 _MOST_READ = 3
-# So many distinct values must agree on m, and this share of all the rows must fit it.
-_FEWEST_TOUCHES, _FITTING = 3, 0.99
+# So many distinct values must agree on m, and this share of them that the table is whole.
+_FEWEST_TOUCHES, _MOST = 3, 0.6
+_RISING = 0.95
 
 
 class Evidence(NamedTuple):
     """The `column` was worked out for so many `tests`, of which the table has `rows`.
 
     `at_least` allows for rounding. `others` counts the rows with a p-value and no adjusted one.
+    The table `is_cut` if the column shows that it lacks just the rows with the largest p-values.
     """
 
     column: str
@@ -34,6 +37,7 @@ class Evidence(NamedTuple):
     at_least: int
     rows: int
     others: int
+    is_cut: bool
 
     @property
     def is_complete(self) -> bool:
@@ -76,7 +80,7 @@ def _rises_with(p: Column, column: Column) -> bool:
     pairs = np.column_stack((p.by_row, column.by_row))
     pairs = pairs[~np.isnan(pairs).any(axis=1)]
     adjusted = pairs[np.lexsort(pairs.T[::-1]), 1]
-    return adjusted.size > 1 and bool(np.mean(adjusted[1:] >= adjusted[:-1]) >= _FITTING)
+    return adjusted.size > 1 and bool(np.mean(adjusted[1:] >= adjusted[:-1]) >= _RISING)
 
 
 def _evidence(name: str, all_p: Floats, all_adjusted: Floats) -> Evidence | None:
@@ -84,35 +88,37 @@ def _evidence(name: str, all_p: Floats, all_adjusted: Floats) -> Evidence | None
     has_both = ~np.isnan(all_p) & (all_adjusted >= 0) & (all_adjusted <= 1)
     p, adjusted = np.sort(all_p[has_both]), np.sort(all_adjusted[has_both])
     rows, others = p.size, int(np.count_nonzero(~np.isnan(all_p))) - p.size
-    ranks = np.arange(1, rows + 1)
-    (p_low, p_high), (low, high) = _before_rounding(p), _before_rounding(adjusted)
-
-    def fits(m: float, cap: float) -> bool:
-        """Work the column out again. The rows that are missing can only have capped it."""
-        least, most = (np.minimum.accumulate((x * m / ranks)[::-1])[::-1] for x in (p_low, p_high))
-        return bool(np.mean((np.minimum(least, cap) <= high) & (most >= low)) >= _FITTING)
-
     if not rows:
         return None
+    # The last row with each adjusted value is one at which it equals p·m/rank.
+    ends = run_ends(adjusted)
+    (p_low, p_high), (low, high) = (_before_rounding(each, ends) for each in (p, adjusted))
+    usable = (p_low > 1e-300) & (adjusted[ends] < 1)
+    if not usable.any():
+        return None
+    ends, ranks = ends[usable], ends[usable] + 1
+    least, most = low[usable] * ranks / p_high[usable], high[usable] * ranks / p_low[usable]
+
+    def agree_on(m: float) -> Mask:
+        return (least <= m) & (m <= most)
+
     # Benjamini and Yekutieli's values are those of BH for a larger m.
-    if any(fits(m, 1) for m in (rows, rows * np.sum(1 / ranks))):
-        return Evidence(name, rows, rows, rows, others)
-
-    usable = (p_low > 1e-300) & (adjusted < 1)
-    ranks_used = ranks[usable]
-    at_least = (low[usable] * ranks_used / p_high[usable]).max(initial=0)
-    touches = high[usable] * ranks_used / p_low[usable] >= at_least
-    if np.unique(adjusted[usable][touches]).size < _FEWEST_TOUCHES:
-        return None
-    m = round(max(np.median((adjusted[usable] * ranks_used / p[usable])[touches]), at_least))
+    if any(agree_on(m).mean() >= _MOST for m in (rows, rows * np.sum(1 / np.arange(1, rows + 1)))):
+        return Evidence(name, rows, rows, rows, others, is_cut=False)
+    # A row that is missing lowers the ranks above it, so the largest ratios tell the truth.
+    at_least = least.max()
+    touches = agree_on(at_least)
     # Some tools count the rows that have no p-value as tests too.
-    if at_least <= rows + np.isnan(all_p).sum() or not fits(m, adjusted[-1]):
+    if touches.sum() < _FEWEST_TOUCHES or at_least <= rows + np.isnan(all_p).sum():
         return None
+    m = round(max(np.median((adjusted[ends] * ranks / p[ends])[touches]), at_least))
     is_exact = digits_of(p) == digits_of(adjusted) == Digits() and m * _PRINTED_ERROR < 10
-    return Evidence(name, m, m if is_exact else int(at_least), rows, others)
+    is_cut = is_exact and touches[:-1].all()
+    return Evidence(name, m, m if is_exact else int(at_least), rows, others, is_cut=bool(is_cut))
 
 
-def _before_rounding(values: Floats) -> tuple[Floats, Floats]:
+def _before_rounding(values: Floats, at: Counts) -> tuple[Floats, Floats]:
     r, s = map(float, digits_of(values).allowance())
+    values = values[at]
     error = values * max(r - 1, _PRINTED_ERROR) + s
     return np.maximum(values - error, 0), values + error

@@ -20,18 +20,21 @@ from mfdp_widget.inputs.wording import listed, show
 _BETWEEN_NAMES = re.compile(r"///|;")
 
 
-def find_rows(dataset: Dataset, ids_or_mask: Any, *, missing_too: bool = False) -> Mask:
+def find_rows(dataset: Dataset, ids_or_mask: Any, *, as_stored: bool = False) -> Mask:
     """Return a new mask over the rows. An id that repeats in the data gives all its rows.
 
-    With `missing_too`, so does a missing id, as it did when older records were written.
+    With `as_stored`, ids mean what they did in older records: a missing one gives all its rows
+    too, and text can stand for a position.
     """
     if is_pandas(ids_or_mask, "DataFrame") or as_frame(ids_or_mask) is not None:
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
     if isinstance(ids_or_mask, Iterator):  # It is read more than once below.
         ids_or_mask = list(ids_or_mask)
     if not is_mask(ids_or_mask):
-        mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel())
-        if not missing_too:
+        mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel(), as_stored=as_stored)
+        if ids_or_mask is None:
+            raise _unknown([None], dataset)
+        if not as_stored:
             mask[mask] = ~_names_no_row(dataset.ids[mask])
         return mask
 
@@ -56,22 +59,28 @@ def _types(values: NDArray[Any]) -> set[type]:
     return set(map(type, values.flat)) if values.dtype == object else {values.dtype.type}
 
 
-def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any]) -> Mask:
+def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any], *, as_stored: bool) -> Mask:
     """Look ids up as they are, which is quick, and those that are not found by their text."""
     known, asked = _as_series(dataset.ids), _as_series(wanted)
     mask: Mask = known.isin(asked).to_numpy(copy=True)
     rest = wanted[~asked.isin(known[mask]).to_numpy()]
     rest = rest[[text not in PLACEHOLDERS for text in id_texts(rest)]]
     if rest.size:
+        if dataset.own_ids is None and dataset.labels.name is None and not as_stored:
+            raise _unknown(rest.tolist(), dataset)  # Positions are no names.
         index = NameIndex(dataset)
         codes = index.codes(id_texts(rest))
         if unknown := rest[codes < 0].tolist():
-            raise InputError(
-                f"Unknown id{'s' if len(unknown) > 1 else ''}: {listed(unknown)}. "
-                f"The ids of this data look like {show(dataset.ids[0])}."
-            )
+            raise _unknown(unknown, dataset)
         mask[index.rows(codes)] = True
     return mask
+
+
+def _unknown(ids: list[Any], dataset: Dataset) -> InputError:
+    return InputError(
+        f"Unknown id{'s' if len(ids) > 1 else ''}: {listed(ids)}. "
+        f"The ids of this data look like {show(dataset.ids[0])}."
+    )
 
 
 def _names_no_row(ids: NDArray[Any]) -> Mask:

@@ -15,7 +15,7 @@ from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
-from mfdp_widget.inputs.wording import counted, listed, show
+from mfdp_widget.inputs.wording import listed, show
 
 
 class Axis(NamedTuple):
@@ -74,8 +74,8 @@ def match(axis: Axis, names: Any, size: int, argument: str) -> Match:
             return Match(order)
     if size != axis.size:
         raise InputError(
-            f"{argument} has {counted(size, 'value', 'values')}, but there are "
-            f"{counted(axis.size, axis.noun, axis.noun + 's')}. Give one for each."
+            f"{argument} needs one value for each of the {axis.size:,} {axis.noun}s, in order, "
+            f"but found {size:,}."
         )
     if names is None and not own_names:
         return Match(slice(None))
@@ -119,7 +119,7 @@ def _by_name(axis: Axis, own_names: list[Any], names: Any, argument: str) -> Cou
             refusals.append((int((order < 0).sum()), problem))
     if refusals:
         raise InputError(
-            f"The names in {argument} do not match those of the {axis.noun}s: "
+            f"{argument} does not match the {axis.noun}s by name: "
             f"{min(refusals, key=lambda each: each[0])[1]}. Give both the same names."
         )
     return None
@@ -135,7 +135,11 @@ def _places(wanted: list[str], found: list[str], axis: Axis) -> tuple[Counts, st
     repeated = [n for at, n in enumerate(found) if n in needed and place.get(n, at) != at]
     if axis.allows_extra and not lacking:
         extra = []
-    problems = {"it lacks": lacking, f"no {axis.noun} is named": extra, "it repeats": repeated}
+    problems = {
+        f"it has nothing for {axis.noun}": lacking,
+        f"there is no {axis.noun}": extra,
+        "it repeats": repeated,
+    }
     return order, "; ".join(f"{what} {listed(names)}" for what, names in problems.items() if names)
 
 

@@ -12,6 +12,7 @@ from mfdp_widget.export.writing import PathLike
 from mfdp_widget.facade import unwrap
 from mfdp_widget.fitting import analyze, labelled
 from mfdp_widget.inputs.annotations.shown import Shown
+from mfdp_widget.inputs.ids.text import ids_written
 from mfdp_widget.widget.bundle import built
 from mfdp_widget.widget.explorer.exporting import Exporting
 from mfdp_widget.widget.explorer.recording import Recording
@@ -109,12 +110,13 @@ def open_explorer(
     options: Mapping[str, Any],
     written: Mapping[str, str],
     *,
+    selection_is_text: bool = False,
     read_from: Record | None = None,
 ) -> Explorer:
     """Do the work of `explore`.
 
-    `written` is the source text of arguments, for "Copy as code". `read_from` gives kept
-    selections, and is not written to.
+    `written` is the source text of arguments, for "Copy as code". A selection typed as flags is
+    text, even if it gives positions. `read_from` gives kept selections, and is not written to.
     """
     own = {name: value for name, value in options.items() if name in _OWN_OPTIONS}
     fitting = {name: value for name, value in options.items() if name not in own}
@@ -127,6 +129,8 @@ def open_explorer(
     with printed_unless_shown() as shown:
         analysis = data if isinstance(data, Analysis) else analyze(data, **fitting)
     analysis = labelled(analysis, label)
+    if selection_is_text and "selection" in own:
+        own["selection"] = ids_written(own["selection"], unwrap(analysis).dataset.ids)
     showing = None if x is None else Shown(unwrap(analysis).dataset, x)
     explorer = Explorer(analysis, **own)
     # The constructor is public, and must not grow arguments for these.

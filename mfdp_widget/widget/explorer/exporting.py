@@ -96,9 +96,8 @@ class Exporting(ExplorerModel):
         write_atomically(self._target(path), [self._report(title=str(title))])
 
     def _target(self, path: PathLike) -> Path:
-        target, source = as_file(path), self._findings().fit.dataset.source
-        inputs = [source and source.absolute, self._sets_path, *self._origin.files]
-        check_spares(target, inputs)
+        inputs = [self._findings().fit.dataset.file, self._sets_path, *self._origin.files]
+        check_spares(target := as_file(path), inputs)
         return target
 
     def _report(self, findings: Findings | None = None, title: str = _REPORT_TITLE) -> bytes:

@@ -125,7 +125,7 @@ def _has_same_rows(fit: Fit, subset: Subset) -> bool:
 def _edited(fit: Fit, subset: Subset, before: list[Any], after: list[Any]) -> Subset:
     """Follow the ids that were taken off a list and put on it. The others keep their rows."""
     if removed := set(before).difference(after):
-        subset = fit.combined(subset, fit.select(removed, missing_too=True), adds=False)
+        subset = fit.combined(subset, fit.select(removed, as_stored=True), adds=False)
     known = set(before)
     if added := [each for each in after if each not in known]:
         subset = fit.combined(subset, fit.select(added), adds=True)

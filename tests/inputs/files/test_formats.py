@@ -208,6 +208,9 @@ def test_large_file_shows_progress(saved, monkeypatch, capsys):
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(delimited, "SHOWS_PROGRESS_FROM", 100)
     mfdp.read(saved(text()))
+    assert capsys.readouterr() == ("", "")  # As in a log file.
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    mfdp.read(saved(text()))
     assert "Reading" in capsys.readouterr().err
 
 

@@ -34,8 +34,6 @@ def test_selection_gets_the_bound_of_theorem_4(small):
         np.array(["b"]),
         [np.str_("b")],
         iter(["b"]),
-        np.arange(10) == 1,
-        (np.arange(10) == 3).tolist(),
     ],
 )
 def test_an_id_selects_all_its_rows(small, value):
@@ -87,7 +85,7 @@ def test_observer_sees_a_pick_from_the_browser(small):
     explorer.observe(lambda change: seen.append((change.new, explorer.selected.size)), "selection")
     page.ask("row", row=3, mode="add")
     page.ask("clear")
-    assert seen == [(["b"], 2), ([], 0)]
+    assert seen == [(["b"], 1), ([], 0)]
 
 
 def test_linked_explorers_each_bound_their_own_rows(small):

@@ -67,7 +67,12 @@ def test_bh_says_that_its_level_is_fixed_beforehand(page):
 
 
 def test_missing_p_values_are_not_rejected(small):
-    assert Page(small, "compare", gamma=1)["_comparison"]["sizes"][1:] == [9, 9, 9, 9]
+    assert Page(small, "compare", gamma=1, t_range=(0, 1))["_comparison"]["sizes"][1:] == [
+        9,
+        9,
+        9,
+        9,
+    ]
 
 
 @pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")

@@ -50,14 +50,14 @@ def test_subtracting_from_nothing_selects_nothing(small):
     assert page.explorer.selection == []
 
 
-def test_the_rows_of_an_id_come_and_go_together(small):
+def test_a_shape_takes_only_its_own_rows_of_an_id(small):
     page = Page(small, "volcano")
     page.box((-3.05, -2), (1e-4, 0.1))
     flagged = page.points()["row"][np.frombuffer(page["_marks"]["flags"], bool)]
-    assert (page.explorer.selection, page.explorer.selected.size) == (["b"], 2)
-    assert flagged.tolist() == [1, 3]
+    assert (page.explorer.selection, flagged.tolist()) == (["b"], [1])
+    page.explorer.selection = ["b"]
     page.box((0.4, 0.6), (0.1, 0.5), "subtract")
-    assert page.explorer.selection == []
+    assert np.flatnonzero(page.explorer.selected.mask).tolist() == [1]
 
 
 @pytest.mark.parametrize(
@@ -138,12 +138,14 @@ def test_awkward_data_stays_within_the_plot(p, effect, placed):
 
 
 @pytest.mark.parametrize("ids", [np.array([1, np.nan, np.nan, 2]), ["a", None, None, "b"]])
-def test_missing_ids_count_as_one(ids):
+def test_rows_with_no_id_are_picked_one_by_one(ids):
     page = Page(mfdp.Hypotheses([0.01, 0.02, 0.5, 0.95], ids), "volcano")
     page.ask("row", row=1, mode="add")
     page.explorer.selection = page.explorer.selection
-    assert (len(page.explorer.selection), page.explorer.selected.size) == (1, 2)
+    assert (len(page.explorer.selection), page.explorer.selected.size) == (1, 1)
     page.ask("row", row=2, mode="subtract")
+    assert np.flatnonzero(page.explorer.selected.mask).tolist() == [1]
+    page.ask("row", row=1, mode="subtract")
     assert page.explorer.selection == []
 
 
