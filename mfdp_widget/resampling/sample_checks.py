@@ -81,20 +81,24 @@ def _other_scale(values: Floats, table: Samples, design: Design) -> Diagnostic |
         if members.sum() > 2:
             own = values[:, members]
             residuals[:, members] = own - np.nanmedian(own, axis=1, keepdims=True)
-    strays = np.nanmean(np.abs(residuals - np.nanmedian(residuals, axis=0)), axis=0)
-    order = np.flatnonzero(strays > 0)
-    order = order[np.argsort(-strays[order])]
+    scatter = np.nanmean(np.abs(residuals - np.nanmedian(residuals, axis=0)), axis=0)
+    order = np.flatnonzero(scatter > 0)
+    order = order[np.argsort(-scatter[order])]
     # Fewer than half can be the odd ones, and a whole group that differs has another warning.
-    steps = (strays[order[:-1]] / strays[order[1:]])[: (order.size - 1) // 2]
-    if not steps.size or steps.max() < _OTHER_SCALE:
+    steps = (scatter[order[:-1]] / scatter[order[1:]])[: (order.size - 1) // 2]
+    if not steps.size or steps.max() < _OTHER_SCALE / 2:
         return None
-    odd = np.sort(order[: steps.argmax() + 1])
+    odd, rest = np.split(order, [steps.argmax() + 1])
+    # A shift alone is no sign: rows that move together give each sample one.
+    distance, odd = np.nanmean(np.abs(residuals), axis=0), np.sort(odd)
+    if (times := max(steps.max(), distance[odd].min() / distance[rest].max())) < _OTHER_SCALE:
+        return None
     if any(np.array_equal(odd, np.flatnonzero(side)) for side in (design.labels, ~design.labels)):
         return None
     names = listed(odd.tolist() if table.columns is None else table.columns[odd])
     subject = f"The column {names} is" if odd.size == 1 else f"The columns {names} are"
     message = (
-        f"{subject} on another scale than the rest, with {steps.max():,.0f} times the scatter. "
+        f"{subject} on another scale than the rest, and {times:,.0f} times as far from them. "
         "Every column counts as a sample, so the tests mean little. Drop what is no sample, such "
         "as a gene's length, and put all the samples on one scale."
     )
@@ -118,7 +122,8 @@ def _depth(values: Floats, design: Design) -> Diagnostic | None:
     order, half = changes.argsort(), changes.size // 2
     start = (changes[order[half:]] - changes[order[:-half]]).argmin()
     typical = order[start : start + half]
-    if (ratio := np.exp(abs(changes[typical].mean()))) < _DEPTH_RATIO:
+    ratio = np.exp(min(abs(changes[typical].mean()), abs(np.median(changes))))
+    if ratio < _DEPTH_RATIO:
         return None
     depths = np.nanmean((values / means[:, None])[rows[typical]], axis=0)
     is_certain = _chance(np.log(depths), design) < _FALSE_ALARM

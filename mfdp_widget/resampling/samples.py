@@ -18,7 +18,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.held_objects import is_anndata
-from mfdp_widget.inputs.ids.matching import Axis, Match, is_numbering, match
+from mfdp_widget.inputs.ids.matching import Axis, CountError, Match, is_numbering, match
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
@@ -111,15 +111,15 @@ class Samples:
             return match(axis, None, count, argument)._replace(order=slice(1, None))
         try:
             return match(axis, names, size, argument)
-        except InputError:
+        except InputError as error:
             names_rows = is_named and self.ids is not None and names.isin(self.ids).all()
-            if not names_rows and (size == count or (size != rows and is_named and own)):
-                raise
-        if not names_rows and size != rows:
-            raise InputError(
-                f"{argument} has {counted(size, 'value', 'values')}, but there are {count:,} "
-                "samples. Give one for each column, and keep only columns that are samples."
-            )
+            if not (names_rows or size == rows != count):
+                if not isinstance(error, CountError):
+                    raise
+                raise InputError(
+                    f"{argument} has {counted(size, 'value', 'values')}, but there are {count:,} "
+                    "samples. Give one for each column, and keep only columns that are samples."
+                ) from None
         raise InputError(
             f"{argument} has a value for each of the {rows:,} rows, not for each of the {count:,} "
             "columns, so the table looks transposed. It needs a row for each hypothesis and a "

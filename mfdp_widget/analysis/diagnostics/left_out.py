@@ -19,9 +19,11 @@ _ALWAYS_READ = 100_000
 _FEWEST_DROPPED = 8
 # Beyond a cut lie at least so many times the p-values in the half of the range just below it.
 _BEYOND_THE_CUT = 3
-_FEWEST_FOR_COPIES, _FEWEST_COPIES, _USUAL_CUT = 20, 9, 0.25
-# Whole data has at least this share of its copies' p-values near 1, unless nearly all is real.
-_FEWEST_NEAR_ONE = 0.075
+_FEWEST_FOR_COPIES, _FEWEST_COPIES, _FEWEST_FOR_AN_EDGE = 20, 9, 100
+# Copies of correlated rows have from none to twice the even share of their values above ½. If
+# they stay in this range, correlation cannot keep all the p-values below `_FAR_FROM_ONE`.
+_THIN, _CROWDED = 0.7, 1.45
+_USUAL_CUT, _FAR_FROM_ONE = 0.25, 0.6
 # A cut leaves the smallest tenth of the |z| closer together than this share of the next four.
 _SHARP_EDGE = 0.4
 _TOO_GOOD = "the bounds are too good to be true."
@@ -71,15 +73,14 @@ def filtered_before_relabelling(p_values: PValues, copies: NullCopies) -> Diagno
     if p_values.m < _FEWEST_FOR_COPIES or not (seen := what_is_missing(p_values)):
         return None
     (*_, largest), (*_, ties) = p_values.largest
-    if ties > 1 and largest > _USUAL_CUT:  # Rows with a single count share their p-value.
+    # Rows with a single count share their p-value, which can be the largest.
+    if largest > 0.9 or (ties > 1 and largest > _USUAL_CUT):
         return None
-    # In each of some copies, the count near 1 as a share of what even p-values would give.
-    tops = np.array([(p >= 0.9).sum() / (0.1 * (p >= 0).sum() or 1) for p in copies.examples()])
-    own = p_values.count_from(0.9) / (0.1 * p_values.m)
-    if np.median(tops) < 0.25 or own > _FEWEST_NEAR_ONE * np.median(tops):
+    shares = np.array([(p >= 0.5).sum() / ((p >= 0).sum() / 2 or 1) for p in copies.examples()])
+    if shares.size < _FEWEST_COPIES or np.median(shares) < _THIN:
         return None
-    # Copies that all have their share show that the rows do not move together.
-    if not ((tops.min() > 0.5 and tops.size >= _FEWEST_COPIES) or _has_sharp_edge(p_values)):
+    crowding = np.quantile(shares, 0.85 if largest < _USUAL_CUT else 1)
+    if not ((largest < _FAR_FROM_ONE and crowding < _CROWDED) or _has_sharp_edge(p_values)):
         return None
     return _warning(
         f"{seen} If the rows were chosen with a look at the groups, {_TOO_GOOD} Give all the "
@@ -117,7 +118,8 @@ def _has_sharp_edge(p_values: PValues) -> bool:
     """Tell a cut from a shift that all the rows share, after which the |z| thin out gradually."""
     p = np.quantile(p_values.sorted_up_to(1), [1, 0.9, 0.5]).clip(1e-300, 1)
     least, tenth, middle = (-NormalDist().inv_cdf(each / 2) for each in p)
-    return bool(p[0] < 0.9 and tenth - least < _SHARP_EDGE * (middle - tenth))
+    is_sharp = tenth - least < _SHARP_EDGE * (middle - tenth)
+    return bool(is_sharp and p_values.m >= _FEWEST_FOR_AN_EDGE)
 
 
 def _warning(message: str) -> Diagnostic:

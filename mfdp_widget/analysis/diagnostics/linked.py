@@ -8,8 +8,8 @@ from mfdp_widget.engine.p_values import PValues
 
 # So many of the p-values up to here are looked at. The largest of them are mostly null.
 _SMALL, _LOOKED_AT = 0.1, 3000
-# This many distinct values, and this share of them, must occur more than once.
-_FEWEST_TIED, _TIED = 10, 0.1
+# This many distinct values, and this share of the smaller half, must occur more than once.
+_FEWEST_TIED, _TIED = 10, 0.15
 # A discrete test gives more than this share of its nulls a p-value of 1.
 _MOST_ONES = 0.002
 # Of two neighbouring gaps between continuous values, one is this many times the other in three
@@ -29,7 +29,9 @@ def linked(p_values: PValues) -> Diagnostic | None:
         return None
     counts = _distinct(small)[1]
     tied = counts > 1
-    if tied.sum() < max(_FEWEST_TIED, _TIED * tied.size) or not looks_continuous(small):
+    if tied.sum() < _FEWEST_TIED or tied[: tied.size // 2].mean() < _TIED:
+        return None
+    if not looks_continuous(small):
         return None
     # The values of a discrete test tie more and more as they grow. Those of twin rows do not.
     third = tied.size // 3

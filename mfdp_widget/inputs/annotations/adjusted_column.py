@@ -21,7 +21,7 @@ from mfdp_widget.inputs.columns.names import is_adjusted
 _PRINTED_ERROR = 1e-4
 _MOST_READ = 3
 # So many distinct values must agree on m, and this share of them that the table is whole.
-_FEWEST_TOUCHES, _MOST = 3, 0.6
+_FEWEST_TOUCHES, _MOST = 2, 0.6
 _RISING = 0.95
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_texts, id_texts
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_names, as_texts, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import as_frame
 from mfdp_widget.inputs.wording import listed, show
@@ -153,7 +153,7 @@ class _RowsByText:
     def __init__(self, texts: NDArray[np.object_], rows: Counts) -> None:
         import pandas as pd
 
-        codes, distinct = _as_series(texts).factorize()
+        codes, distinct = _as_series(as_ids(as_names(texts))).factorize()
         self._distinct = pd.Index(distinct, dtype=object)
         self._rows = rows[np.argsort(codes, kind="stable")]
         self._counts = np.bincount(codes)
@@ -162,7 +162,7 @@ class _RowsByText:
     def codes(self, wanted: Sequence[str]) -> Counts:
         import pandas as pd
 
-        index = pd.Index(np.fromiter(wanted, object, len(wanted)), dtype=object)
+        index = pd.Index(as_ids(as_names(wanted)), dtype=object)
         return np.asarray(self._distinct.get_indexer(index), np.int64)
 
     def rows(self, codes: Counts) -> Counts:

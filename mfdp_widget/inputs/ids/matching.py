@@ -13,9 +13,13 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.ids.text import as_ids, id_texts
+from mfdp_widget.inputs.ids.text import as_ids, as_names, id_texts
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.inputs.wording import listed, show
+
+
+class CountError(InputError):
+    """Values that have to go by position are too few or too many."""
 
 
 class Axis(NamedTuple):
@@ -73,7 +77,7 @@ def match(axis: Axis, names: Any, size: int, argument: str) -> Match:
         if (order := _by_name(axis, own_names, names, argument)) is not None:
             return Match(order)
     if size != axis.size:
-        raise InputError(
+        raise CountError(
             f"{argument} needs one value for each of the {axis.size:,} {axis.noun}s, in order, "
             f"but found {size:,}."
         )
@@ -108,7 +112,7 @@ def _by_name(axis: Axis, own_names: list[Any], names: Any, argument: str) -> Cou
         if counts_from_zero(given) and not is_numbering(own):
             refusals.append((axis.size + 1, "it is only numbered, so its order is not known"))
             continue
-        wanted, found = id_texts(as_ids(own)), id_texts(as_ids(given))
+        wanted, found = (as_names(id_texts(as_ids(each))) for each in (own, given))
         if wanted == found:
             return slice(None)
         order, problem = _places(wanted, found, axis)

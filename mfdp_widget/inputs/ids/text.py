@@ -47,6 +47,11 @@ def as_texts(ids: NDArray[Any]) -> NDArray[np.object_]:
     return np.fromiter(id_texts(ids), object, ids.size)
 
 
+def as_names(texts: Iterable[str]) -> list[str]:
+    """Return texts as they are compared. pandas writes 7157 as 7157.0 beside a missing id."""
+    return [text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text for text in texts]
+
+
 def id_text(value: Any) -> str:
     """Return 7, 7.0 and "7" alike as ``7``, and any missing value as the empty text."""
     if isinstance(value, str):

@@ -2,6 +2,7 @@
 
 import ipywidgets
 import numpy as np
+import pandas as pd
 import pytest
 
 import mfdp_widget as mfdp
@@ -107,3 +108,54 @@ def test_linked_explorers_each_bound_their_own_rows(small):
 )
 def test_sentence(small, ids, sentence):
     assert Page(small, selection=ids)["_answer"]["selection"]["sentence"].startswith(sentence)
+
+
+def variants(missing):
+    """Every other variant has no id, and "twin" is in two places."""
+    ids = [missing if row % 2 else f"rs{row}" for row in range(40)]
+    ids[4] = ids[30] = "twin"
+    p = np.r_[np.geomspace(1e-9, 1e-4, 6), np.random.default_rng(0).random(34)]
+    return pd.DataFrame({"SNP": ids, "BETA": np.linspace(-1, 1, 40), "P": p})
+
+
+LOCUS = np.arange(40) < 6
+WAYS = {
+    "mask": lambda page: setattr(page.explorer, "selection", LOCUS),
+    "selection": lambda page: setattr(page.explorer, "selection", page.explorer.analysis.at(1e-4)),
+    "box": lambda page: page.box((-1.01, -0.7), (8e-10, 1e-3)),
+    "cut-off": lambda page: page.ask("cut-offs", p=1e-4, effect=0, side="both", mode="replace"),
+}
+
+
+@pytest.mark.usefixtures("in_own_folder")
+@pytest.mark.parametrize("missing", [".", None])
+@pytest.mark.parametrize("way", WAYS)
+def test_exactly_the_rows_that_were_chosen(way, missing, capsys):
+    table = variants(missing)
+    page = Page(table, "volcano", record="state.json")
+    WAYS[way](page)
+    page.explorer.keep("locus")
+    again = mfdp.explore(table, record="state.json")
+    for selected in (page.explorer.selected, again.selected, again.kept["locus"]):
+        assert selected.mask.tolist() == LOCUS.tolist()
+    exec(again.to_code(), {"table": table})
+    assert "selection: <Selection of 6:" in capsys.readouterr().out
+
+
+def test_editing_the_list_leaves_the_other_rows_as_they_are():
+    explorer = mfdp.explore(variants("."), selection=LOCUS)
+    explorer.selection += ["rs10"]
+    assert np.flatnonzero(explorer.selected.mask).tolist() == [0, 1, 2, 3, 4, 5, 10]
+    ids = explorer.selection
+    ids.remove(".")
+    explorer.selection = ids
+    assert np.flatnonzero(explorer.selected.mask).tolist() == [0, 2, 4, 10]
+
+
+def test_other_rows_of_the_same_ids_are_a_change():
+    page, linked = Page(variants(".")), mfdp.explore(variants("."))
+    ipywidgets.link((page.explorer, "selection"), (linked, "selection"))
+    for row, real in ((1, 1), (39, 0)):
+        page.ask("row", row=row, mode="replace")
+        assert page["_answer"]["selection"]["trueDiscoveries"] == real
+        assert np.flatnonzero(linked.selected.mask).tolist() == [row]

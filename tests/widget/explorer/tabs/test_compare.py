@@ -82,3 +82,25 @@ def test_filtering_spoils_every_method_and_tuning_only_ours(results):
     caveats = page["_rivals"]["caveats"]
     assert ["filtered" in caveat for caveat in caveats] == [True] * 5
     assert ["tuned" in caveat for caveat in caveats] == [True] + [False] * 4
+
+
+@pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (mfdp.example("yeast"), {}),
+        (mfdp.example("platelets").round(3), {"method": "pooled", "t_range": (0, 0.02)}),
+        (mfdp.example("platelets").query("pvalue < 0.1"), {"method": "simes", "tested": 10_042}),
+    ],
+)
+def test_each_row_equals_the_call_that_it_names(data, options):
+    page = Page(data, "compare", **options)
+    for row, words in list(enumerate(page["_rivals"]["promises"]))[2:]:
+        call = words.partition("It equals ")[2].removesuffix(".")
+        analysis = eval(call, {"analyze": mfdp.analyze, "data": data})
+        for stop in page["_rivals"]["gammaStops"]:
+            rejected = analysis.reject(stop["gamma"])
+            assert (stop["sizes"][row], stop["falsePositives"][row]) == (
+                rejected.size,
+                rejected.false_positives,
+            )

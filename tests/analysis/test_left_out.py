@@ -1,0 +1,137 @@
+"""`tested=` and a table's own BH column are checked against the p-values."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import false_discovery_control as bh
+
+import mfdp_widget as mfdp
+from mfdp_widget import cli
+from tests.analysis.test_diagnostics import draw, found, quietly
+
+pytestmark = pytest.mark.usefixtures("in_own_folder")
+
+
+@pytest.fixture
+def adjusted(results):
+    return results.assign(padj=bh(results.pvalue))
+
+
+@pytest.mark.parametrize("method", ["pooled", "simes"])
+@pytest.mark.parametrize("tested", [1507, 1600, 2000])
+def test_too_small_a_number_of_tests(results, method, tested):
+    top = results[results.pvalue < 0.05]
+    assert f"tested={tested}" in found(top, "warning", method=method, tested=tested)["filtered"]
+    assert "too good to be true" in repr(quietly(top, method=method, tested=tested).reject(0.05))
+    assert found(top, "warning", method=method, tested=10_042) == {}
+
+
+def test_to_correct_that_number_is_no_tuning(results):
+    top, options = results[results.pvalue < 0.05], {"method": "pooled", "record": "state.json"}
+    with pytest.warns(mfdp.MFDPWarning, match="^filtered"):
+        mfdp.explore(top, tested=2000, **options)
+    assert not mfdp.explore(top, tested=10_042, **options).tuned
+    assert mfdp.explore(top, tested=9000, **options).tuned
+
+
+@pytest.mark.parametrize(
+    "kept",
+    ["pvalue < 0.05", "padj < 0.05", "padj < 0.01", "padj < 0.1 and abs(log2FoldChange) > 0.5"],
+)
+def test_the_bh_column_tells_the_number_of_tests(adjusted, kept):
+    top = adjusted.query(kept)
+    top.to_csv("top.csv", index=False, float_format="%.6g")
+    for data in (top, top.sample(frac=1, random_state=0), "top.csv"):
+        assert "tested=10042." in found(data, "warning")["filtered"]
+        assert "10,042 tests" in found(data, "warning", method="simes", tested=9000)["filtered"]
+        assert found(data, "warning", method="simes", tested=10_042) == {}
+
+
+def test_the_command_reads_that_column_too(adjusted, capsys):
+    adjusted.query("padj < 0.05").to_csv("top.csv", index=False)
+    assert cli.main(["adjust", "top.csv", "-o", "out.csv"]) == 0
+    assert "tested=10042" in capsys.readouterr().err
+
+
+def test_rounded_columns_tell_it_roughly(adjusted):
+    adjusted.query("pvalue < 0.05").to_csv("top.csv", index=False, float_format="%.3g")
+    message = found("top.csv", "warning")["filtered"]
+    assert int(message.split("tested=")[1].rstrip(".")) == pytest.approx(10_042, 0.005)
+    assert "about" in message
+    assert found("top.csv", "warning", method="simes", tested=10_042) == {}
+
+
+def test_rows_with_no_adjusted_value_have_no_rank(results):
+    is_low = np.arange(len(results)) % 4 == 0
+    table = results.assign(padj=pd.Series(bh(results.pvalue[~is_low]), results.index[~is_low]))
+    assert found(table, "warning") == {}
+    top = table.query("pvalue < 0.05")
+    message = found(top, "warning")["filtered"]
+    assert f"for {(~is_low).sum():,} tests" in message
+    assert f"tested={(~is_low).sum() + top.padj.isna().sum()}, or more" in message
+
+
+def test_a_cut_that_the_values_hide_shows_in_the_column():
+    table = pd.DataFrame({"pvalue": np.r_[draw(1), np.ones(500)]})
+    table = table.assign(padj=bh(table.pvalue))[:4000]
+    assert found(table.pvalue, "warning") == {}
+    assert "4,500 tests" in found(table, "warning")["filtered"]
+
+
+@pytest.mark.parametrize("method", ["bh", "by"])
+def test_a_whole_table_with_a_thin_tail_is_not_called_filtered(method):
+    p = draw(0, 400, signals=400)
+    assert "filtered" in found(p, "warning")
+    table = pd.DataFrame({"pvalue": p, "padj": bh(p, method=method)})
+    assert found(table, "warning") == {}
+    assert "seems whole" in found(table, "note")["thin_tail"]
+
+
+def test_a_column_that_was_made_after_the_cut_proves_nothing(results):
+    top = results[results.pvalue < 0.05]
+    assert "filtered" in found(top.assign(padj=bh(top.pvalue)), "warning")
+
+
+def test_a_narrow_gap_at_the_top_is_chance():
+    p = np.random.default_rng(0).random(2495)
+    p *= 0.9966 / p.max()
+    assert found(p, "warning") == {}
+    assert found(pd.DataFrame({"CHR": 1, "BP": range(2495), "P": p * 0.99}), "warning") == {}
+
+
+def test_p_values_that_equal_the_adjusted_column():
+    capped = np.minimum(draw(1) * 3, 1)
+    table = pd.DataFrame({"pvalue": capped, "padj": capped})
+    assert list(found(table.pvalue, "warning")) == ["spike_at_one"]
+    assert list(found(table, "warning")) == ["already_adjusted"]
+    # limma writes the raw values twice if it is told not to adjust.
+    assert found(pd.DataFrame({"P.Value": draw(1), "adj.P.Val": draw(1)}), "warning") == {}
+
+
+def top_hits(seed, signals, cut):
+    p = draw(seed, 2000, signals)
+    return p[p < cut], {"method": "simes", "tested": 2000}
+
+
+def soundly_filtered(seed, m, share):
+    p = draw(seed, m, m // 5)
+    kept = np.random.default_rng(seed).permutation(m) < share * m
+    return pd.DataFrame({"pvalue": p, "padj": bh(p)})[kept], {"method": "simes"}
+
+
+SOUND = {
+    "top hits of noise": lambda seed: top_hits(seed, 0, 0.05),
+    "top hits, four fifths real": lambda seed: top_hits(seed, 1600, 0.05),
+    "the very top": lambda seed: top_hits(seed, 1000, 0.001),
+    "a table of 50, less a fifth": lambda seed: soundly_filtered(seed, 50, 0.8),
+    "a table of 2,000, less a hundredth": lambda seed: soundly_filtered(seed, 2000, 0.99),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SOUND)
+def test_sound_tables_are_seldom_warned_of(name):
+    made = map(SOUND[name], range(400))
+    rate = np.mean([bool(found(data, "warning", **options)) for data, options in made])
+    print(f"{name}: {rate:.2%}")
+    assert rate <= 0.005
