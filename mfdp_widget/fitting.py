@@ -225,8 +225,7 @@ def _settings(
     """`others` are the first six fields of `Settings`."""
     chosen, level = _method_for(data, method, null), check_confidence(confidence)
     c, t_range, improved, permutations, shape, weight = others
-    notes = unwrap(data).notes if isinstance(data, Hypotheses) else ()
-    if any(each.code == "strata_ignored" for each in notes):
+    if isinstance(data, Hypotheses) and unwrap(data).has_strata:
         check_offered(chosen, Options(level, c, shape, weight, tested), has_strata=True)
     return Settings(c, t_range, improved, permutations, shape, weight, chosen, level, tested)
 

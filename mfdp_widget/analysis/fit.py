@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from mfdp_widget.analysis.diagnostics import examine
+from mfdp_widget.analysis.diagnostics import examine, issue_warnings
 from mfdp_widget.analysis.diagnostics.notes import find_notes, no_global_evidence
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.side_bounds import SideBounds, side_bounds
@@ -21,14 +21,14 @@ from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import Sentences
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
-from mfdp_widget.engine.methods import METHODS
+from mfdp_widget.engine.methods import POOLED, RESAMPLING, SIMES
 from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.ids.lookup import find_rows
+from mfdp_widget.inputs.ids.lookup import doubts_about_order, find_rows
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, plain_ids
 from mfdp_widget.inputs.permutation_grid import on_grid
 from mfdp_widget.text import describe
@@ -37,14 +37,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CHOSEN_BEFOREHAND = {"c": "c", "t_range": "T", "shape": "the shape", "weight": "the weight"}
-# By the code of each diagnostic that may advise another method. The first that applies counts.
-_ADVICE = {
-    "strata_ignored": "resampling",
-    "linked": "simes",
-    "unequal_spread": "simes",
-    "spike_at_one": "pooled",
-    "coarse": "pooled",
-}
 
 
 class Coverage(NamedTuple):
@@ -151,14 +143,16 @@ class Fit:
         return [each for each in self.faults if each.level == "warning"]
 
     @property
-    def advice(self) -> tuple[Method, Diagnostic] | None:
-        """The method that a diagnostic advises, with that diagnostic. To follow it is no tuning."""
-        for code, key in _ADVICE.items():
-            for found in self.faults:
-                is_urgent = found.level == "warning" or code == "linked"
-                if found.code == code and is_urgent and f'method="{key}"' in found.message:
-                    return METHODS[key], found
-        return None
+    def advice(self) -> Method | None:
+        """The method that the diagnostics advise, if any. To follow that is no tuning."""
+        warned = {each.code for each in self.warnings}
+        if "strata_ignored" in warned:
+            return RESAMPLING
+        if any(each.code == "linked" for each in self.faults):
+            return SIMES
+        if self.copies and any(each.code == "unequal_spread" for each in self.copies.faults):
+            return None if self.dataset.has_strata else SIMES
+        return POOLED if warned & {"spike_at_one", "coarse"} and "rounded" not in warned else None
 
     @cached_property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -178,7 +172,9 @@ class Fit:
 
     def select(self, ids_or_mask: Any, *, as_stored: bool = False) -> Subset:
         """Return the rows that a user means. `as_stored` is as for `find_rows`."""
-        return self.select_held(find_rows(self.dataset, ids_or_mask, as_stored=as_stored))
+        mask = find_rows(self.dataset, ids_or_mask, as_stored=as_stored)
+        issue_warnings(doubts_about_order(self.dataset, ids_or_mask))
+        return self.select_held(mask)
 
     def combined(self, first: Subset, second: Subset, *, adds: bool) -> Subset:
         """Return the rows of either, or else those of the first that the second lacks."""

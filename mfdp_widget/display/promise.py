@@ -22,6 +22,7 @@ DOUBTS = {
     "strata_ignored": "The p-values ignore the strata, so the bounds of this method do not hold.",
     "unlike_copies": "The null copies are unlike the data, so the bounds are too good to be true.",
     "other_scale": "A column is on another scale: if it is no sample, the bounds mean nothing.",
+    "repeated_samples": "Some samples look like copies, so the bounds are too good to be true.",
     "depth": "One group has higher counts throughout: if that is depth, the bounds do not hold.",
     "unequal_spread": "The groups differ in spread, so the bounds fail more often than stated.",
     "skewed": "The rows are skewed, so the bounds fail more often than stated.",

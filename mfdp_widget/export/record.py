@@ -255,7 +255,7 @@ def _is_no_choice(fit: Fit, before: Json, after: Json, *, was_judged: bool) -> b
         earlier = fit.refitted(replace(first.by(old), tested=before.get("tested")), tuned=False)
     except InputError:  # The null copies of that call are not at hand.
         return False
-    is_advised = earlier.advice is not None and earlier.advice[0] == new
+    is_advised = earlier.advice == new
     if new == POOLED:  # These advise it for any table, unless a link puts Simes first.
         is_advised = any(each.code in ("spike_at_one", "coarse") for each in earlier.warnings)
     if after.get("tested") == before.get("tested"):

@@ -27,6 +27,7 @@ from mfdp_widget.inputs.ids.matching import (
     as_series_if_named,
     by_dimension,
     dimensions_of,
+    is_numbering,
     match,
 )
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
@@ -139,9 +140,16 @@ class Dataset:
         return count_tests(self.p if self.unsnapped is None else self.unsnapped, self.others)
 
     @property
+    def has_strata(self) -> bool:
+        """Whether the samples were in strata, for which only the null copies allow."""
+        return any(each.code == "strata_ignored" for each in self.notes)
+
+    @property
     def axis(self) -> Axis:
         """The rows, to match other values to."""
         names = [each for each in (self.index, self.own_ids) if each is not None]
+        if len(names) == 2 and is_numbering(self.index) and _are_same_numbers(*names):
+            del names[1]  # The ids are that very index, and no more of a name than it is.
         return Axis(self.p.size, "row", names, follows_index=self.index is not None)
 
     @property
@@ -223,6 +231,10 @@ class Dataset:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"chosen_labels": self.labels}
+
+
+def _are_same_numbers(index: Any, ids: Any) -> bool:
+    return ids.dtype.kind in "iu" and np.array_equal(index, ids)
 
 
 def checked_dataset(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Dataset:

@@ -16,6 +16,9 @@ from mfdp_widget.resampling.row_tests import TOLERANCE, two_sided
 _FEWEST_STEPS, _MOST_STEPS = 8, 400
 # The tolerance of an estimate in double precision.
 CLOSE = 1e-7
+_CELLS_OF_DF = 1 << 32
+# The larger t and df give the lower bound.
+_OUTWARD = np.array([[1], [-1]])
 # A critical value may be taken too low: that only lets more through.
 _SMALLEST_P, _LARGEST_T = 1e-30, 1e6
 
@@ -35,14 +38,14 @@ def close_bounds(t: Floats, df: Any) -> Floats:
     The estimates must be as good as `TOLERANCE` describes, with `CLOSE` in its place. Estimates
     that nearly tie share their bounds, which makes this quick for counts.
     """
+    width, is_finite = 10 * CLOSE, np.isfinite(t)
+    t_cell = np.rint(np.log1p(np.where(is_finite, t, 0)) / width).astype(np.int64)
     is_normal = bool(np.isinf(df).all())
-    width = 10 * CLOSE
-    logs = np.log1p(t) + 1j * (0 if is_normal else np.log(df))
-    cells, where = np.unique(np.round(logs / width), return_inverse=True)
-    ends = (cells + np.array([[1 + 1j], [-1 - 1j]])) * width
-    p = two_sided(np.maximum(np.expm1(ends.real), 0), np.inf if is_normal else np.exp(ends.imag))
-    bounds: Floats = np.where(np.isfinite(cells), p, np.nan)[:, where]
-    return bounds
+    df_cell = 0 if is_normal else np.rint(np.log(np.fmax(df, 1).clip(max=1e12)) / width)
+    cells, where = np.unique(t_cell * _CELLS_OF_DF + np.int64(df_cell), return_inverse=True)
+    t_ends, df_ends = ((each + _OUTWARD) * width for each in np.divmod(cells, _CELLS_OF_DF))
+    p = two_sided(np.maximum(np.expm1(t_ends), 0), np.inf if is_normal else np.exp(df_ends))
+    return np.where(is_finite, p.take(where, axis=1), np.nan)
 
 
 class Levels:

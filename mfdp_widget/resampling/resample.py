@@ -126,6 +126,8 @@ def resample(
     # Earlier releases tested constant rows, and took numbered samples by position.
     if not np.array_equal(p, every_p, equal_nan=True):
         rows = replace(rows, misread=partial(Misread, every_p))
+    if all(each is None or isinstance(each, np.ndarray | list) for each in (groups, strata)):
+        return wrap(Hypotheses, rows)
     with suppress(InputError):
         old = checked_design(table, groups, strata, by_name=False)
         if (old.labels != design.labels).any() or (old.strata != design.strata).any():

@@ -22,6 +22,8 @@ _FEWEST_ROWS = 50
 _FALSE_ALARM = 0.002
 # Columns that stray this many times as far as any other are taken to be no samples.
 _OTHER_SCALE = 5
+# Two samples are copies if they are this correlated, and lack so little of 1 beside their group.
+_ALL_BUT_THE_SAME, _CLOSER, _MOST_COMPARED = 0.98, 0.02, 200
 # Real effects go both ways, or leave most rows alone. Depth moves this share the same way.
 _ONE_WAY, _FEWEST_READS = 0.8, 10
 # Below these, the bounds hardly suffer.
@@ -49,6 +51,7 @@ def _signs(values: Floats, table: Samples, design: Design) -> Iterator[Diagnosti
         yield _transposed(values, table)
     if len(values) < _FEWEST_ROWS:
         return
+    yield _repeated_samples(values, table, design)
     yield _other_scale(values, table, design)
     if design.names is None:
         yield _skewed(values)
@@ -75,13 +78,37 @@ def _transposed(values: Floats, table: Samples) -> Diagnostic | None:
     return Diagnostic("transposed", "warning", message)
 
 
+def _repeated_samples(values: Floats, table: Samples, design: Design) -> Diagnostic | None:
+    if not 3 < table.shape[1] <= _MOST_COMPARED:
+        return None
+    scaled = (values - np.nanmean(values, axis=1, keepdims=True)) / np.nanstd(values, axis=1)[
+        :, None
+    ]
+    scaled = np.nan_to_num(scaled)
+    # Rows that move together make two samples look alike by chance, but only through their means.
+    similar = np.corrcoef(scaled.T)
+    is_twin = np.triu(similar > _ALL_BUT_THE_SAME, 1) & (design.labels[:, None] == design.labels)
+    # Strong effects make a whole group alike. Copies are far closer than the rest of their group.
+    for first, second in zip(*is_twin.nonzero(), strict=True):
+        peers = similar[first, design.labels == design.labels[first]]
+        if 1 - similar[first, second] < _CLOSER * (1 - np.nanmin(peers)):
+            message = (
+                f"The {table.name_of(first)} and {table.name_of(second)} are all but the same, as "
+                "technical replicates are. Relabelling assumes independent samples, so the bounds "
+                "are too good to be true. Keep one column for each sample, such as their mean."
+            )
+            return Diagnostic("repeated_samples", "warning", message)
+    return None
+
+
 def _other_scale(values: Floats, table: Samples, design: Design) -> Diagnostic | None:
-    residuals = values - np.nanmedian(values, axis=1, keepdims=True)
+    median = np.nanmedian if np.isnan(values).any() else np.median  # The former is far slower.
+    residuals = values - median(values, axis=1, keepdims=True)
     for members in (design.labels, ~design.labels):
         if members.sum() > 2:
             own = values[:, members]
-            residuals[:, members] = own - np.nanmedian(own, axis=1, keepdims=True)
-    scatter = np.nanmean(np.abs(residuals - np.nanmedian(residuals, axis=0)), axis=0)
+            residuals[:, members] = own - median(own, axis=1, keepdims=True)
+    scatter = np.nanmean(np.abs(residuals - median(residuals, axis=0)), axis=0)
     order = np.flatnonzero(scatter > 0)
     order = order[np.argsort(-scatter[order])]
     # Fewer than half can be the odd ones, and a whole group that differs has another warning.
@@ -137,20 +164,26 @@ def _depth(values: Floats, design: Design) -> Diagnostic | None:
 
 
 def _unequal_spread(values: Floats, design: Design) -> Diagnostic | None:
-    squares = np.empty(values.shape)
+    residuals = np.empty(values.shape)
     for members in (design.labels, ~design.labels):
         own = values[:, members]
         size = (~np.isnan(own)).sum(axis=1, keepdims=True)
-        squares[:, members] = (
-            (own - np.nanmean(own, axis=1, keepdims=True)) ** 2 * size / (size - 1)
-        )
+        residuals[:, members] = (own - np.nanmean(own, 1, keepdims=True)) / np.sqrt(1 - 1 / size)
     # On sound data, each group's variance is on average that of the whole row, whatever its shape.
-    spreads = np.nanmean(squares / np.nanvar(values, axis=1, ddof=1, keepdims=True), axis=0)
+    residuals /= np.nanstd(values, axis=1, ddof=1, keepdims=True)
+    spreads = np.nanmean(residuals**2, axis=0)
     ratio = np.sqrt(np.nanmean(spreads[design.labels]) / np.nanmean(spreads[~design.labels]))
     if not max(ratio, 1 / ratio) >= _SPREAD_RATIO or min(design.sizes) < 3:
         return None
-    # The residuals of a small group depend on each other, so it takes a stricter level.
-    if not _chance(np.log(spreads), design) < _FALSE_ALARM / 10:
+    from scipy.special import fdtr
+
+    # The samples must agree on it, and so must the rows, counted as far as they are independent.
+    # Both tests are rough in small groups, and so get a stricter level.
+    measured = np.multiply(design.sizes, np.isfinite(residuals).mean())
+    first, second = (measured - 1) * _effective_rows(residuals, design)
+    below = fdtr(second, first, ratio**2)
+    chances = _chance(np.log(spreads), design), 2 * min(below, 1 - below)
+    if not all(each < _FALSE_ALARM / 10 for each in chances):
         return None
     message = (
         f"Over the whole table, group {(design.names or ('', ''))[int(ratio > 1)]} has "
@@ -158,6 +191,18 @@ def _unequal_spread(values: Floats, design: Design) -> Diagnostic | None:
         "spread, so the bounds fail more often than stated. Transform the values so that it is."
     )
     return Diagnostic("unequal_spread", "warning", message)
+
+
+def _effective_rows(residuals: Floats, design: Design) -> float:
+    """Return how many independent rows would let the samples of a group correlate as they do."""
+    excess = []
+    for members in (design.labels, ~design.labels):
+        own = residuals[:, members][:, :_MOST_COMPARED]
+        correlations = np.corrcoef(np.nan_to_num(own).T) / np.isfinite(own).mean()
+        # Taking out the group's mean gives any two of its samples this much.
+        correlations += 1 / (members.sum() - 1)
+        excess.append(np.nanmean(correlations[np.triu_indices(own.shape[1], 1)] ** 2))
+    return float(1 / np.mean(excess))
 
 
 def _skewed(values: Floats) -> Diagnostic | None:

@@ -23,6 +23,8 @@ _COPIES_AT_ONCE = 1024
 _ESTIMATES_AT_ONCE = 1 << 18
 _LABELS_AT_ONCE = 1 << 21
 _P_VALUES_AT_ONCE = 1 << 21
+# Careful tests on this many values take less time than another pass does.
+_QUICK_TO_SETTLE = 1 << 19
 
 
 class _Candidates(NamedTuple):
@@ -99,6 +101,8 @@ class Screening(Kappas):
         """Estimate again, closely. Low counts tie so often that most copies share one level."""
         rows, samples = self._samples.shape
         which = which[self._work[which] > rows / samples]
+        if self._work[which].sum() * samples < _QUICK_TO_SETTLE:
+            return
         self._work[which] = 0
         found = self._by_copy(which, self._reach[which], _Candidates.close_bounds, np.float64)
         for j, bounds in zip(which, found, strict=True):
@@ -158,7 +162,9 @@ class Screening(Kappas):
                     copies, values = zip(*((c.copies, measure(c)) for c in found), strict=True)
                 copy = np.concatenate(copies)
                 ends = np.bincount(copy, minlength=which[batch].size).cumsum()
-                yield from np.split(np.concatenate(values, -1)[..., copy.argsort()], ends[:-1], -1)
+                # A batch is small, and numpy sorts 16-bit numbers in linear time.
+                order = copy.astype(np.uint16).argsort(kind="stable")
+                yield from np.split(np.concatenate(values, -1).take(order, -1), ends[:-1], -1)
 
     def _batches(self, count: int, most: int) -> list[slice]:
         size = max(min(most, _COPIES_AT_ONCE, _LABELS_AT_ONCE // self._samples.shape[1]), 1)

@@ -108,15 +108,14 @@ class Presenter:
 
 
 def _remedy(fit: Fit) -> Json | None:
-    if fit.advice is None:
+    if (method := fit.advice) is None:
         return None
-    method, why = fit.advice
     # A warning stands above the button already. A note does not.
     reason = f"Rows along a genome may be linked, which {method.name} allows for."
     note = f"It assumes {method.assumption}. Taking this advice is not tuning."
     return {
         "action": f"Use {_METHOD_ON_A_BUTTON[method.key]}",
-        "note": joined([reason if why.level == "note" else "", note]),
+        "note": joined(["" if fit.warnings else reason, note]),
     }
 
 

@@ -14,6 +14,7 @@ from scipy import stats
 import mfdp_widget as mfdp
 from mfdp_widget.inputs.files import unpacking
 from tests.analysis.test_diagnostics import BROKEN, draw, found, quietly
+from tests.resampling.test_warnings import BROKEN as BROKEN_SAMPLES
 from tests.widget.explorer.page import Page
 
 pytestmark = [
@@ -188,6 +189,11 @@ def test_a_message_is_two_or_three_short_sentences():
         np.random.default_rng(4).random(10_000),
         np.ceil(draw(1) * 1000) / 1000,
     ]
+    cut = pd.DataFrame({"p": draw(1), "padj": stats.false_discovery_control(draw(1))}).query(
+        "p < 0.05"
+    )
+    inputs += [cut, UNIFORM.repeat(2), 10.0 ** np.log10(UNIFORM).round()]
+    inputs += [make() for make, _, _ in BROKEN_SAMPLES.values()]
     messages = {each.message for data in inputs for each in quietly(data).diagnostics}
     assert len(messages) > 25
     for message in messages:

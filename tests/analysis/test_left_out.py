@@ -135,3 +135,16 @@ def test_sound_tables_are_seldom_warned_of(name):
     rate = np.mean([bool(found(data, "warning", **options)) for data, options in made])
     print(f"{name}: {rate:.2%}")
     assert rate <= 0.005
+
+
+def test_q_values_count_too_few_tests_and_the_message_says_so(adjusted):
+    top = adjusted.assign(qvalue=0.5 * adjusted.padj).query("pvalue < 0.05")
+    assert "tested=10042." in found(top, "warning")["filtered"]
+    assert "tested=5021, or more" in found(top.drop(columns="padj"), "warning")["filtered"]
+
+
+def test_rows_without_a_p_value_may_count_in_the_column():
+    p = np.r_[draw(1), np.full(500, np.nan)]
+    table = pd.DataFrame({"pvalue": p, "padj": bh(np.nan_to_num(p, nan=1))})
+    assert found(table, "warning") == {}
+    assert "tested=4500" in found(table.where(table.pvalue < 0.05), "warning")["filtered"]

@@ -60,6 +60,8 @@ def test_a_table_with_positions_gets_a_note_and_no_advice_to_pool():
     for data in (table, "scan.csv", dd.from_pandas(table, npartitions=2)):
         assert found(data, "warning") == {}
         assert 'method="simes"' in found(data, "note")["linked"]
+    promises = Page(table, "compare", method="simes")["_rivals"]["promises"]
+    assert ["Linked rows" in each for each in promises] == [False, False, True, False, True]
     assert "linked" not in found(table.rename(columns={"BP": "start"}), "note")
     for spoiled in (table.round(3), table.query("P < 0.01"), scan(np.r_[draw(1), np.ones(50)])):
         (message,) = found(spoiled, "warning").values()

@@ -54,6 +54,21 @@ def print_times():
     )
 
 
+def print_ties():
+    """Low counts give many copies all but the same slope, and each must then be settled."""
+    rng, groups = np.random.default_rng(1), np.arange(100) < 50
+    tables = {
+        "normal": rng.normal(size=(20_000, 100)),
+        "Poisson(0.05)": rng.poisson(0.05, (20_000, 100)),
+    }
+    runs = [lambda each=each: mfdp.explore(mfdp.resample(each, groups)) for each in tables.values()]
+    times = medians(runs, rounds=5)
+    print_table(
+        ["explore, 20,000 × 100", "seconds", "÷ normal"],
+        [[name, f"{t:.2f}", f"{t / times[0]:.1f}"] for name, t in zip(tables, times, strict=True)],
+    )
+
+
 def print_memory():
     values, groups = study(200_000, 10, 10)
     rows = []
@@ -70,4 +85,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     progress._QUIET_SECONDS = np.inf
     print_times()
+    print_ties()
     print_memory()

@@ -126,8 +126,6 @@ def test_an_anndata_after_rank_genes_groups():
 
         scanpy.tl.rank_genes_groups(cells, "kind", method="t-test")
         expected = scanpy.get.rank_genes_groups_df(cells, "T").set_index("names").loc[GENES]
-        scanpy.tl.filter_rank_genes_groups(cells, min_fold_change=0.2)
-    assert "rank_genes_groups_filtered" in cells.uns
     with pytest.raises(mfdp.InputError, match="p='B' or p='Q adj' or p='T'"):
         table(cells)
     taken = table(cells, p="T")

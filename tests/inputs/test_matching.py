@@ -253,3 +253,33 @@ def test_a_cell_of_several_names_matches_each(cell, role):
     assert np.flatnonzero(page.explorer.selected.mask).tolist() == [2]
     sizes = page.explorer.analysis.sets({"a": ["DDR1", "MIR4640"], "b": [cell], "c": ["DDR", "A"]})
     assert sizes["size"].tolist() == [1, 1, 1]
+
+
+def test_zeros_and_ones_are_no_mask():
+    with pytest.raises(mfdp.InputError, match=r"astype\(bool\)"):
+        mfdp.analyze(P).select(MASK.astype(int))
+
+
+def test_a_selection_of_other_rows_needs_ids():
+    with pytest.raises(mfdp.InputError, match="10 rows that have no ids"):
+        mfdp.explore(P, selection=mfdp.analyze(P[2:]).at(0.001))
+    other = mfdp.analyze(P[2:], ids=GENES[2:]).at(0.001)
+    assert mfdp.explore(P, ids=GENES, selection=other).selection == ["g2", "g3"]
+
+
+def test_effects_of_a_map_must_have_its_shape():
+    with pytest.raises(mfdp.InputError, match=r"shape \(3, 4\).* \(4, 3\)"):
+        mfdp.analyze(P.reshape(3, 4), effect=P.reshape(3, 4).T)
+
+
+def test_a_sorted_frames_mask_on_a_file_is_warned_of():
+    table = pd.read_csv(path := saved(P, list("abcdefghijkl"))).sort_values("pvalue")
+    with pytest.warns(mfdp.MFDPWarning, match="^by_position: .* sorted"):
+        mfdp.analyze(path).select(table.pvalue < 0.001)
+    assert mfdp.analyze(path).select(table.sort_index().pvalue < 0.001).size == 4
+
+
+def test_named_copies_of_a_series_with_no_names_go_by_position():
+    null = pd.DataFrame(COPIES, columns=GENES)
+    assert_array_equal(mfdp.adjust(pd.Series(P), null=null), mfdp.adjust(P, null=COPIES))
+    assert "by_position" not in notes(pd.Series(P), null=COPIES)

@@ -34,7 +34,7 @@ def test_ranked_genes_follow_var_names_and_bring_its_columns():
 def test_genes_that_were_not_ranked_have_no_p_value():
     assert_array_equal(
         mfdp.analyze(ranked_genes(45)["data"]).to_frame().p,
-        np.where(P <= np.sort(P)[44], P, np.nan),
+        np.where(np.sort(P)[44] >= P, P, np.nan),
     )
 
 
@@ -134,7 +134,8 @@ def test_a_matrix_of_correlations_counts_one_triangle():
     ],
 )
 def test_results_that_are_adjusted_are_known(result, tests):
-    assert quietly(made := result()).m == tests
+    made = result()
+    assert quietly(made).m == tests
     assert "already_adjusted" in found(made, "warning")
     with pytest.warns(mfdp.MFDPWarning, match="^already_adjusted"):
         mfdp.adjust(made)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import mfdp_widget as mfdp
+from mfdp_widget.facade import unwrap
 from mfdp_widget.resampling import row_tests, samples, screening
 from tests.oracles.brute_force import exact
 from tests.oracles.brute_force_resampling import (
@@ -22,6 +23,8 @@ from tests.oracles.brute_force_resampling import (
 )
 from tests.resampling.studies import KINDS, drawn_labellings, study
 
+# Counts are skewed, and are rightly warned of where their signs are flipped.
+pytestmark = pytest.mark.filterwarnings("ignore:skewed:mfdp_widget.MFDPWarning")
 TESTS = pytest.mark.parametrize("test", ["welch", "wilcoxon"])
 SETTINGS = [{}, {"c": 0}, {"c": 0.01, "t_range": (0.002, 0.3)}, {"t_range": (0, 1)}]
 
@@ -226,3 +229,22 @@ def test_yeast_samples():
     # Independent runs with 999 random relabellings gave these ranges. Here all 6,435 are used.
     assert 2824 <= mfdp.analyze(tests, confidence=0.95).reject(0.1).size <= 2882
     assert 2553 <= mfdp.analyze(tests, confidence=0.95, c=0).reject(0.1).size <= 2636
+
+
+@TESTS
+@pytest.mark.parametrize(
+    "groups", [first(30, 60), first(11, 60), None], ids=["even", "uneven", "signs"]
+)
+def test_narrowed_bounds_hold_each_copy_of_tied_counts(test, groups):
+    rng = np.random.default_rng(0)
+    values = rng.poisson(0.1, (1500, 60)) * (
+        1.0 if groups is not None else rng.choice([-1.0, 1], 60)
+    )
+    values[rng.random(values.shape) < 0.01] = np.nan
+    tests = mfdp.resample(values, groups, test=test, n_resamples=39)
+    kappas = unwrap(mfdp.analyze(tests)).envelope.line.kappas
+    kappas._work[:] = 1500  # Or it would leave out those that are quick to settle.
+    kappas.narrow(every := np.arange(39))
+    expected = np.array(kappas.exact(every), float)
+    assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
+    assert np.median(kappas.high / kappas.low) < 1.0001

@@ -30,7 +30,7 @@ def counts(rng, depths):
 
 def with_length():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(counts(rng, np.ones(6)), columns=[*"ctl1 ctl2 ctl3 ko1 ko2 ko3".split()])
+    table = pd.DataFrame(counts(rng, np.ones(6)), columns=["c1", "c2", "c3", "ko1", "ko2", "ko3"])
     table.insert(0, "Length", rng.integers(300, 8000, 300))
     return table
 
@@ -63,6 +63,11 @@ BROKEN = {
         lambda: resampled(NOISE * (3 - 2 * SECOND), SECOND),
         "unequal_spread",
         "group False",
+    ),
+    "technical replicates": (
+        lambda: resampled(NOISE[:, :6].repeat(2, axis=1) + 0.05 * NOISE[::-1], SECOND),
+        "repeated_samples",
+        "column 0 and column 1 are all but the same",
     ),
     "skew": (lambda: resampled(np.exp(NOISE) - np.exp(0.5)), "skewed", "to the right"),
     "chosen rows": (

@@ -1,6 +1,7 @@
 """Weigh the signs of missing rows against `tested`, a table's BH column, and null copies."""
 
 import math
+import re
 from statistics import NormalDist
 
 import numpy as np
@@ -10,6 +11,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence
+from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.wording import show
 
@@ -19,7 +21,7 @@ _ALWAYS_READ = 100_000
 _FEWEST_DROPPED = 8
 # Beyond a cut lie at least so many times the p-values in the half of the range just below it.
 _BEYOND_THE_CUT = 3
-_FEWEST_FOR_COPIES, _FEWEST_COPIES, _FEWEST_FOR_AN_EDGE = 20, 9, 100
+_FEWEST_FOR_COPIES, _FEWEST_COPIES, _MANY = 20, 9, 100
 # Copies of correlated rows have from none to twice the even share of their values above ½. If
 # they stay in this range, correlation cannot keep all the p-values below `_FAR_FROM_ONE`.
 _THIN, _CROWDED = 0.7, 1.45
@@ -74,17 +76,20 @@ def filtered_before_relabelling(p_values: PValues, copies: NullCopies) -> Diagno
         return None
     (*_, largest), (*_, ties) = p_values.largest
     # Rows with a single count share their p-value, which can be the largest.
-    if largest > 0.9 or (ties > 1 and largest > _USUAL_CUT):
+    if largest > _FAR_FROM_ONE or (ties > 1 and largest > _USUAL_CUT):
         return None
     shares = np.array([(p >= 0.5).sum() / ((p >= 0).sum() / 2 or 1) for p in copies.examples()])
     if shares.size < _FEWEST_COPIES or np.median(shares) < _THIN:
         return None
-    crowding = np.quantile(shares, 0.85 if largest < _USUAL_CUT else 1)
-    if not ((largest < _FAR_FROM_ONE and crowding < _CROWDED) or _has_sharp_edge(p_values)):
+    if largest < _USUAL_CUT:
+        is_cut = np.quantile(shares, 0.85) < _CROWDED or _has_sharp_edge(p_values)
+    else:
+        is_cut = shares.max() < _CROWDED and p_values.m >= _MANY
+    if not is_cut:
         return None
     return _warning(
-        f"{seen} If the rows were chosen with a look at the groups, {_TOO_GOOD} Give all the "
-        "rows, or choose them by something else, such as their overall mean."
+        f"{seen} If the rows were chosen with a look at the groups, or a batch follows those, "
+        f"{_TOO_GOOD} Give all the rows, and any batch as strata=."
     )
 
 
@@ -94,6 +99,8 @@ def _counted(
     about = "about " * (evidence.at_least < evidence.tests)
     has = f"tested={tested} is fewer" if tested else f"the table has only {evidence.rows:,} of them"
     more = ", or more if some tests had no adjusted value" * may_be_more
+    if re.search(r"\bq ?(val|$)", words(evidence.column)):
+        more = ", or more if those are Storey's q-values, which count the nulls alone"
     return _warning(
         f"The column {show(evidence.column)} was worked out for {about}{evidence.tests:,} tests, "
         f"and {has}. So {_TOO_GOOD} Give the raw p-values of all the tests, or pass "
@@ -119,7 +126,7 @@ def _has_sharp_edge(p_values: PValues) -> bool:
     p = np.quantile(p_values.sorted_up_to(1), [1, 0.9, 0.5]).clip(1e-300, 1)
     least, tenth, middle = (-NormalDist().inv_cdf(each / 2) for each in p)
     is_sharp = tenth - least < _SHARP_EDGE * (middle - tenth)
-    return bool(is_sharp and p_values.m >= _FEWEST_FOR_AN_EDGE)
+    return bool(is_sharp and p_values.m >= _MANY)
 
 
 def _warning(message: str) -> Diagnostic:

@@ -108,12 +108,12 @@ def _evidence(name: str, all_p: Floats, all_adjusted: Floats) -> Evidence | None
     # A row that is missing lowers the ranks above it, so the largest ratios tell the truth.
     at_least = least.max()
     touches = agree_on(at_least)
-    # Some tools count the rows that have no p-value as tests too.
-    if touches.sum() < _FEWEST_TOUCHES or at_least <= rows + np.isnan(all_p).sum():
+    if touches.sum() < _FEWEST_TOUCHES or at_least <= rows:
         return None
     m = round(max(np.median((adjusted[ends] * ranks / p[ends])[touches]), at_least))
     is_exact = digits_of(p) == digits_of(adjusted) == Digits() and m * _PRINTED_ERROR < 10
-    is_cut = is_exact and touches[:-1].all()
+    # Some tools count the rows that have no p-value as tests too.
+    is_cut = is_exact and touches[:-1].all() and m > rows + np.isnan(all_p).sum()
     return Evidence(name, m, m if is_exact else int(at_least), rows, others, is_cut=bool(is_cut))
 
 

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.ids.matching import is_numbering, match
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_names, as_texts, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import as_frame
@@ -49,6 +51,21 @@ def find_rows(dataset: Dataset, ids_or_mask: Any, *, as_stored: bool = False) ->
     return dataset.per_row(ids_or_mask, "The mask", checked, flat=True)[0]
 
 
+def doubts_about_order(dataset: Dataset, given: Any) -> list[Diagnostic]:
+    """Warn of a mask from a frame that was sorted, either before a file was written or after."""
+    if not (dataset.file and is_pandas(given, "Series") and is_numbering(given.index)):
+        return []
+    if given.index.is_monotonic_increasing or not is_mask(given):
+        return []
+    if not match(dataset.axis, given.index, given.size, "The mask").note:
+        return []
+    message = (
+        "The mask comes from a frame that was sorted, and was matched to the file's rows by "
+        "position. If the file has another order, these are the wrong rows. Select by ids instead."
+    )
+    return [Diagnostic("by_position", "warning", message)]
+
+
 def is_mask(given: Any) -> bool:
     """Tell True and False from ids, in anything but an iterator."""
     values = as_ids(given.values() if isinstance(given, Mapping) else given)
@@ -62,6 +79,11 @@ def _types(values: NDArray[Any]) -> set[type]:
 def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any], *, as_stored: bool) -> Mask:
     """Look ids up as they are, which is quick, and those that are not found by their text."""
     known, asked = _as_series(dataset.ids), _as_series(wanted)
+    if wanted.size == known.size > 2 and asked.isin([0, 1]).all() and not known.isin([0, 1]).all():
+        raise InputError(
+            "The selection has a 0 or a 1 for each row, which would be taken as ids. For a mask, "
+            "pass True and False, as with .astype(bool)."
+        )
     mask: Mask = known.isin(asked).to_numpy(copy=True)
     rest = wanted[~asked.isin(known[mask]).to_numpy()]
     rest = rest[[text not in PLACEHOLDERS for text in id_texts(rest)]]

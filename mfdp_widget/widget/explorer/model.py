@@ -173,7 +173,7 @@ class ExplorerModel(TakingTurns):
         fit = self._fit
         if fit.advice is None:
             raise InputError("No warning advises another method.")
-        self._show_fit(fit.refitted(fit.settings.by(fit.advice[0]), tuned=fit.tuned))
+        self._show_fit(fit.refitted(fit.settings.by(fit.advice), tuned=fit.tuned))
 
     def _show_fit(self, fit: Fit) -> None:
         presenter = Presenter(fit, side=True)

@@ -11,6 +11,7 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.arrays import Counts, Mask
+from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.dask_guard import is_dask
 from mfdp_widget.inputs.ids.lookup import is_mask
@@ -91,6 +92,12 @@ def choose(fit: Fit, value: Any) -> Chosen:
     if isinstance(value, Selection):
         if _has_same_rows(fit, unwrap(value)):
             return _of_rows(fit.reselect(unwrap(value)))
+        mine, theirs = fit.dataset, unwrap(value).dataset
+        if mine.own_ids is None and theirs.own_ids is None and mine.p.size != value.mask.size:
+            raise InputError(
+                f"The selection is of {value.mask.size:,} rows that have no ids, and this data has "
+                f"{mine.p.size:,}, so its rows cannot be found here. Give both ids."
+            )
         value = value.ids
     before = value.original if isinstance(value, _Copy) else value
     if isinstance(before, Chosen) and before.subset and _has_same_rows(fit, before.subset):

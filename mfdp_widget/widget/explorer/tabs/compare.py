@@ -56,7 +56,7 @@ class CompareTab(Tab):
         except RowsNotHeldError as why:
             self._unavailable = unavailable(why)
             return
-        if any(each.code == "strata_ignored" for each in fit.dataset.notes):
+        if fit.dataset.has_strata:
             self._unavailable = unavailable(_IGNORE_STRATA)
             return
         # Tests that were left out count as p = 1, as they do for the envelopes.
@@ -133,11 +133,11 @@ class CompareTab(Tab):
         }
 
 
-def _row(fit: Fit, idea: str, call: str = "") -> _Row:
+def _row(fit: Fit, idea: str, more: str = "") -> _Row:
     method, promise = fit.settings.method, fit.promise
     words = (
         f"{idea}. With {promise.level}, the bounds hold for every γ and selection, "
-        f"even if chosen afterwards.{call}"
+        f"even if chosen afterwards.{more}"
     )
     return _Row(method.name, promise.label, words, method.assumption, fit.envelope, promise.caveat)
 
@@ -145,7 +145,9 @@ def _row(fit: Fit, idea: str, call: str = "") -> _Row:
 def _rival(fit: Fit) -> _Row:
     arguments = {"method": fit.settings.method.key} | fit.settings.arguments()
     written = ", ".join(f"{name}={literal(value)}" for name, value in arguments.items())
-    return _row(fit, fit.settings.method.idea, f" It equals analyze(data, {written}).")
+    may_be_linked = any(each.code == "linked" and each.level == "note" for each in fit.faults)
+    unless = " Linked rows break that." * may_be_linked
+    return _row(fit, fit.settings.method.idea, f"{unless} It equals analyze(data, {written}).")
 
 
 def _rivals(own: Settings) -> Iterator[Settings]:
