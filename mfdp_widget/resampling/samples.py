@@ -26,7 +26,9 @@ from mfdp_widget.inputs.wording import counted, show
 
 # Squares of anything larger could overflow.
 _LARGEST = 1e150
-_VALUES_AT_ONCE, _LOOKED_AT = 1 << 17, 1 << 19
+_VALUES_AT_ONCE = 1 << 17
+# In values. The first keeps the checks quick, and the second keeps them small where rows are long.
+_LOOKED_AT, _MOST_LOOKED_AT = 1 << 16, 1 << 23
 # The zeros of a sparse matrix cost as much time as any other value, and more than this takes hours.
 _MOST_VALUES = 10**10
 # A user's test gets them all at once, and this many take 8 GB.
@@ -71,7 +73,8 @@ class Samples:
     def some_rows(self) -> Floats:
         """Return rows enough, evenly spread, to show what the whole table looks like."""
         rows, count = self.shape
-        block = self.values[spread_over(rows, min(max(_LOOKED_AT // count, 20), 2000))]
+        wanted = min(max(_LOOKED_AT // count, 200), 2000, _MOST_LOOKED_AT // count + 1)
+        block = self.values[spread_over(rows, wanted)]
         some: Floats = block.toarray() if _is_sparse(block) else block
         return some
 

@@ -1,4 +1,4 @@
-"""Small blocks of nearly identical tests break the mirror and the pooled envelope, and not Simes."""
+"""Small blocks of nearly identical tests break the mirror and the pooled envelope, not Simes."""
 
 import dask.dataframe as dd
 import numpy as np

@@ -54,8 +54,8 @@ _ADJUSTED = _any_of(
     r"\w*adj(?!acen|uv)\w* ajust\w* \w*corrected (?<!pearson.)(?<!spearman.)(?<!kendall.)corr "
     r"corrig\w* corregid\w* korr\w* \w*fdr\w* "
     r"q qval\w* lfsr s.?values? e?bh b.h bonf\w* holm hochberg hommel sidak benjamini "
-    r"yekutieli storey fwer? false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw emp2 "
-    r"(?:p|pvalue).by$ ^by.p\w* \w*校正\w* \w*调整\w*"
+    r"yekutieli storey fwer? false.discovery family.?wise tukey dunnett step.?(?:up|down) maxt ihw "
+    r"emp2 (?:p|pvalue).by$ ^by.p\w* \w*校正\w* \w*调整\w*"
 )
 _NOT_A_VALUE = _any_of(
     r"significant signif stars? (?<!log.)(?<!signed.)rank(?!.sum) "
