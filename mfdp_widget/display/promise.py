@@ -17,6 +17,7 @@ DOUBTS = {
     "truncated": "The file may be cut short, and if rows are missing the bounds may not hold.",
     "zeros": "Many p-values are exactly 0: if those tests were not run, the bounds do not hold.",
     "several_terms": "The table mixes a model's terms, so a covariate can pass for a discovery.",
+    "thin_tail": "All the p-values are small: if any rows were dropped, the bounds do not hold.",
     "linked": "Some tests look linked, and this method's bounds then fail more often than stated.",
     "rounded": "The rounding of the p-values is not allowed for, so the bounds may not hold.",
     "strata_ignored": "The p-values ignore the strata, so the bounds of this method do not hold.",

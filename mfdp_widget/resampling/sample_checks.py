@@ -22,7 +22,7 @@ _FEWEST_ROWS = 50
 _FALSE_ALARM = 0.002
 # Columns that stray this many times as far as any other are taken to be no samples.
 _OTHER_SCALE = 5
-# Two samples are copies if they are this correlated, and lack so little of 1 beside their group.
+# Copies are this correlated, and this much closer than the farthest sample of their group.
 _ALL_BUT_THE_SAME, _CLOSER, _MOST_COMPARED = 0.98, 0.02, 200
 # Real effects go both ways, or leave most rows alone. Depth moves this share the same way.
 _ONE_WAY, _FEWEST_READS = 0.8, 10
@@ -64,9 +64,8 @@ def _signs(values: Floats, table: Samples, design: Design) -> Iterator[Diagnosti
 def _transposed(values: Floats, table: Samples) -> Diagnostic | None:
     rows, count = table.shape
     centred = values - np.nanmean(values, axis=1, keepdims=True)
-    is_series = count >= max(_FEWEST_IN_A_SERIES, 2 * rows) and np.nansum(
-        centred[:, 1:] * centred[:, :-1]
-    ) > _SMOOTH * np.nansum(centred**2)
+    likeness = np.nansum(centred[:, 1:] * centred[:, :-1]) / np.nansum(centred**2)
+    is_series = count >= max(_FEWEST_IN_A_SERIES, 2 * rows) and likeness > _SMOOTH
     if not is_series and count < max(_TOO_MANY_SAMPLES, _TOO_WIDE * rows):
         return None
     message = (
@@ -81,12 +80,9 @@ def _transposed(values: Floats, table: Samples) -> Diagnostic | None:
 def _repeated_samples(values: Floats, table: Samples, design: Design) -> Diagnostic | None:
     if not 3 < table.shape[1] <= _MOST_COMPARED:
         return None
-    scaled = (values - np.nanmean(values, axis=1, keepdims=True)) / np.nanstd(values, axis=1)[
-        :, None
-    ]
-    scaled = np.nan_to_num(scaled)
-    # Rows that move together make two samples look alike by chance, but only through their means.
-    similar = np.corrcoef(scaled.T)
+    centred = values - np.nanmean(values, axis=1, keepdims=True)
+    # Unlike a distance, a correlation ignores a shift that all of a sample's rows share.
+    similar = np.corrcoef(np.nan_to_num(centred / np.nanstd(values, axis=1, keepdims=True)).T)
     is_twin = np.triu(similar > _ALL_BUT_THE_SAME, 1) & (design.labels[:, None] == design.labels)
     # Strong effects make a whole group alike. Copies are far closer than the rest of their group.
     for first, second in zip(*is_twin.nonzero(), strict=True):

@@ -90,6 +90,9 @@ def test_a_whole_table_with_a_thin_tail_is_not_called_filtered(method):
 def test_a_column_that_was_made_after_the_cut_proves_nothing(results):
     top = results[results.pvalue < 0.05]
     assert "filtered" in found(top.assign(padj=bh(top.pvalue)), "warning")
+    few = results.nsmallest(12, "pvalue")
+    analysis = quietly(few.assign(padj=bh(few.pvalue)))
+    assert "if any rows were dropped, the bounds do not hold" in repr(analysis.reject(0.05))
 
 
 def test_a_narrow_gap_at_the_top_is_chance():

@@ -283,3 +283,11 @@ def test_named_copies_of_a_series_with_no_names_go_by_position():
     null = pd.DataFrame(COPIES, columns=GENES)
     assert_array_equal(mfdp.adjust(pd.Series(P), null=null), mfdp.adjust(P, null=COPIES))
     assert "by_position" not in notes(pd.Series(P), null=COPIES)
+
+
+@pytest.mark.parametrize("names", ["S1 S2 S4 S5 S6 S7 S8 S9", "a1 a2 a3 a4 b1 b2 b3 b4"])
+@pytest.mark.parametrize("rows", [[0, 1, 3, 4, 5, 6, 7, 8], [3, 1, 2, 0, 7, 5, 6, 4]])
+def test_the_row_numbers_of_a_filtered_or_sorted_sheet_are_no_names(names, rows):
+    tests = mfdp.resample(FRAME.set_axis(names.split(), axis=1), pd.Series(TREATED, rows))
+    assert_allclose(tests.p, welch(VALUES, TREATED))
+    assert "only numbered" in notes(tests)["by_position"]

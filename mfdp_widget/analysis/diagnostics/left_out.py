@@ -56,7 +56,8 @@ def filtered(
             f"{seen} The column {show(evidence.column)} was worked out for just these rows, so the "
             "table seems whole. If that was done after rows were dropped, the bounds do not hold."
         )
-        return Diagnostic("thin_tail", "note", message)
+        all_are_small = p_values.largest[0][-1] < _USUAL_CUT
+        return Diagnostic("thin_tail", "warning" if all_are_small else "note", message)
     if not tested:
         return _warning(
             f"{seen} If rows were left out, {_TOO_GOOD} Give the raw p-values of all the tests, "

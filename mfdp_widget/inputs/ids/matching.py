@@ -83,7 +83,7 @@ def match(axis: Axis, names: Any, size: int, argument: str) -> Match:
         )
     if names is None and not own_names:
         return Match(slice(None))
-    why = "it has no names" if names is None else "it is only numbered"
+    why = "it has no names" if names is None else "one side is only numbered"
     message = (
         f"{argument} was matched to the {axis.noun}s by position, since "
         f"{why if own_names else 'these have no names'}. Make sure that both are in the same "
@@ -148,9 +148,10 @@ def _places(wanted: list[str], found: list[str], axis: Axis) -> tuple[Counts, st
 
 
 def _share_numbers(wanted: list[str], found: list[str]) -> bool:
-    """Tell numbers that stand for the other side's names, as 101 does for "X101"."""
+    """Tell numbers that are meant as names: most of them match, or all do as 101 does "X101"."""
     first, second = ([re.sub(r"\D", "", name) for name in each] for each in (wanted, found))
-    return first != second and 2 * len(set(first) & set(second)) >= len(first)
+    are_reordered = first != second and sorted(first) == sorted(second)
+    return are_reordered or 2 * len(set(wanted) & set(found)) >= len(wanted)
 
 
 def _with_levels_of(own: Any, names: Any) -> Any:
@@ -165,10 +166,9 @@ def _with_levels_of(own: Any, names: Any) -> Any:
 def by_dimension(given: Any, dimensions: Mapping[Any, Axis], argument: str) -> Any:
     """Lay an xarray out like the one that had these dimensions."""
     if set(given.dims) != set(dimensions):
-        if any(
-            all(str(each).startswith("dim_") for each in side) for side in (given.dims, dimensions)
-        ):
-            return given  # These are the names that xarray makes up.
+        made_up = {f"dim_{at}" for at in range(given.ndim)}  # By xarray, for want of names.
+        if made_up in (set(given.dims), set(dimensions)):
+            return given
         raise InputError(
             f"{argument} has the dimensions {show(given.dims)}, but the p-values have "
             f"{show(tuple(dimensions))}. Give both the same ones."
