@@ -10,6 +10,8 @@ INSTALLED_FROM := pyproject.toml js/package.json js/package-lock.json js/build.j
 export PATH := $(BIN):$(PATH)
 # Run notebooks on this environment's kernel, even if the user has one of the same name.
 export JUPYTER_PREFER_ENV_PATH := 1
+# The tests start many kernels, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 # Each worker has a core, on which more threads would only contend. ARGS=-n0 runs in one process.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder

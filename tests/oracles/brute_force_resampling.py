@@ -2,12 +2,16 @@
 
 import math
 import warnings
+from functools import lru_cache
 from itertools import combinations, product
 
 import numpy as np
 from scipy import stats
 
 from tests.oracles.brute_force import BruteForce, exact
+
+# The same copies are measured under several settings.
+_exact = lru_cache(1 << 16)(exact)
 
 
 class ResampledBruteForce(BruteForce):
@@ -22,7 +26,7 @@ class ResampledBruteForce(BruteForce):
 
 def kappa_of(p, c, t_range):
     s1, s2 = t_range
-    small = sorted(exact(x) for x in p if x <= float(s2))
+    small = map(_exact, sorted(x for x in p if x <= float(s2)))
     # Of tied values the last has the true count, and so the least ratio.
     return min(((max(t, s1) + c) / count for count, t in enumerate(small, 1)), default=math.inf)
 
@@ -37,7 +41,12 @@ def _one_test(row, labels, test, has_groups):
         if test == "wilcoxon":
             return stats.wilcoxon(row, method="approx").pvalue
         return 0.0 if np.ptp(row) == 0 else stats.ttest_1samp(row, 0).pvalue
-    a, b = row[labels], row[~labels]
+    return _two_groups(test, *sorted(tuple(sorted(side)) for side in (row[labels], row[~labels])))
+
+
+@lru_cache(1 << 12)  # Many labellings split a row in the same way.
+def _two_groups(test, a, b):
+    a, b, row = np.array(a), np.array(b), np.array(a + b)
     if min(a.size, b.size) < (2 if test == "welch" else 1) or np.ptp(row) == 0:
         return math.nan
     if test == "wilcoxon":

@@ -103,15 +103,16 @@ def test_random_relabellings_against_scipy(kind, sizes):
 
 def carefully(test):
     """The same test as a user's function, of which no copy is screened."""
-    seen = []
+    calls = []
 
     def tested(values, labels=None):
-        if labels is not None or len(seen) < 2:  # The data and its opposite come first.
-            seen.append(True)
+        calls.append(True)
+        if len(calls) <= 2:  # The data and its opposite, whose constant rows have no p-value.
             return mfdp.resample(values, labels, test=test).p
-        rows, unflipped = np.arange(len(values)), np.ones((1, values.shape[1]), bool)
+        kind, rows = row_tests.TESTS[test][labels is None], np.arange(len(values))
+        labels = np.ones(values.shape[1], bool) if labels is None else labels
         with np.errstate(all="ignore"):
-            return row_tests.TESTS[test][1](values).p_values(rows, unflipped, 0 * rows)
+            return kind(values).p_values(rows, labels[None], 0 * rows)
 
     return tested
 
