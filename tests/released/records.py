@@ -24,7 +24,8 @@ class Session(NamedTuple):
     clicks: Callable[[Page], None] | None = None
 
     def open(self, record):
-        with warnings.catch_warnings(action="ignore" if self.clicks else "error"):
+        action = "ignore" if self.clicks else "error"
+        with warnings.catch_warnings(action=action, category=mfdp.MFDPWarning):
             return Page(**self.call(), record=record)
 
     def run(self, record):

@@ -1,6 +1,7 @@
 """A record written by a release still opens, whole, and is left alone."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -13,6 +14,11 @@ STORED = [path for release in RELEASES for path in sorted(release.glob("records/
 MISREAD = [path for release in RELEASES for path in sorted(release.glob("corrected/*.json"))]
 
 
+def twelve_digits(state):
+    """The last digits of a t distribution's tail differ between versions of scipy."""
+    return re.sub(r"0\.\d{14,}", lambda number: f"{float(number[0]):.12g}", json.dumps(state))
+
+
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     record = shutil.copy2(path, tmp_path / "state.json")
@@ -22,7 +28,10 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     explorer = SESSIONS[path.stem].open(record).explorer
     # More is stored of a later release.
     state, stored = state_of(explorer), states[path.stem]
-    assert {name: state[name] for name in stored} == stored
+    state = {name: state[name] for name in stored}
+    if "samples_sha256" in path.read_text():
+        state, stored = twelve_digits(state), twelve_digits(stored)
+    assert state == stored
     explorer.close()
     assert (record.read_bytes(), record.stat().st_mtime_ns) == (path.read_bytes(), written_at)
 
