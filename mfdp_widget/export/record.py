@@ -141,6 +141,7 @@ class Record:
         data = data if compared is fit else fingerprint(compared)
         if difference(record["data"], data):
             record = migrated(record, compared)
+        # A record that no earlier reading fits comes back as it was.
         if differs := difference(record["data"], data):
             raise InputError(
                 f"The record {self.name!r} belongs to other data: {differs}. The file was left "

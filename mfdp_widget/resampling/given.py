@@ -40,7 +40,7 @@ def with_null(dataset: Dataset, null: Any, settings: Settings) -> Dataset:
         raise InputError("The data already carries null copies, from resample(). Leave null= out.")
     m = int(np.count_nonzero(~np.isnan(dataset.p)))
     copies = GivenCopies(null, dataset, Cover(exact_offset(settings.c, m), settings.t_range, m))
-    copies.check(settings.confidence)
+    copies.check(settings.confidence, m)
     return replace(dataset, copies=copies).with_notes(*copies.notes.values())
 
 
@@ -65,7 +65,7 @@ class GivenCopies(NullCopies):
 
     def __init__(self, null: Any, dataset: Dataset, cover: Cover) -> None:
         super().__init__()
-        self._dataset, self._m = dataset, cover.m
+        self._dataset = dataset
         # Unlike a mask, copies were always taken by position where their index only counts.
         self._axis = dataset.axis._replace(follows_index=False)
         self._null, self._columns = _as_rows(null, dataset)
@@ -82,11 +82,11 @@ class GivenCopies(NullCopies):
             )
             self._null = ()  # It is used up, and could not be pickled.
 
-    def check(self, confidence: Fraction) -> None:
-        """Set `faults`."""
+    def check(self, confidence: Fraction, m: int) -> None:
+        """Set `faults`, for data with m tests."""
         p = self._dataset.p
         found = repeated(self._sums, float(np.nansum(p)), confidence)
-        found = found or unlike(p[spread_over(p.size)], self._examples, self._m)
+        found = found or unlike(p[spread_over(p.size)], self._examples, m)
         self.faults = (found,) if found else ()
 
     def examples(self) -> list[Floats]:

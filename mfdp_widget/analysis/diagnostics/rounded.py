@@ -16,7 +16,6 @@ _FEWEST = 50
 _FEWEST_POWERS = 3
 # So many distinct small values, and this share of them all, have no more than so many decimals.
 _FEWEST_SHORT, _SHORT_SHARE, _SHORT = 6, 0.1, 4
-_FAILS = "The bounds then fail more often than stated."
 
 
 def rounded(p_values: PValues, line: Line, rows: Dataset) -> Diagnostic | None:
@@ -27,10 +26,11 @@ def rounded(p_values: PValues, line: Line, rows: Dataset) -> Diagnostic | None:
         return _warning(
             f"{cause} A true p-value can be up to ten times as large, so the bounds may not hold."
         )
-    if (count := _short_among_exact(p_values)) and not p_values.digits:
+    if (share := _short_among_exact(p_values)) and not p_values.digits:
         return _warning(
-            f"About {count:.0%} of the small p-values look rounded, and the others exact, so no "
-            f"allowance for rounding was made. {_FAILS} Give them all exactly, or round all alike."
+            f"About {share:.0%} of the small p-values look rounded, and the others exact, so no "
+            "allowance for rounding was made. The bounds then fail more often than stated. Give "
+            "them all exactly, or round all alike."
         )
     if not (digits := line.digits) or not digits.matter_for(p_values.m):
         return None

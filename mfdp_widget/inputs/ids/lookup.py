@@ -32,10 +32,10 @@ def find_rows(dataset: Dataset, ids_or_mask: Any, *, as_stored: bool = False) ->
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
     if isinstance(ids_or_mask, Iterator):  # It is read more than once below.
         ids_or_mask = list(ids_or_mask)
+    if ids_or_mask is None:
+        raise _unknown([None], dataset)
     if not is_mask(ids_or_mask):
         mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel(), as_stored=as_stored)
-        if ids_or_mask is None:
-            raise _unknown([None], dataset)
         if not as_stored:
             mask[mask] = ~_names_no_row(dataset.ids[mask])
         return mask
