@@ -1,4 +1,4 @@
-"""Inputs that a release misread. A record of one must still bring back the genes that it held."""
+"""Inputs whose result was corrected. A record of one must bring back the genes that it held."""
 
 import warnings
 from collections.abc import Callable
@@ -14,6 +14,7 @@ import xarray as xr
 from scipy import stats
 
 import mfdp_widget as mfdp
+from tests.released.outputs import yeast_study
 from tests.released.records import pinned_rows
 from tests.widget.explorer.page import Page
 
@@ -30,7 +31,7 @@ def by_p_value(explorer, rows):
 
 
 def by_row(_explorer, rows):
-    return np.arange(100)[rows].tolist()
+    return np.asarray(rows, int).tolist()
 
 
 class Case(NamedTuple):
@@ -38,6 +39,8 @@ class Case(NamedTuple):
     tell_genes: Callable = by_p_value
     # The rows that are selected, kept and pinned.
     rows: tuple = ([2, 5, 41], [1, 2], 4)
+    # The request of a button that the release had, and that was pressed first.
+    button: str = ""
 
     def open(self, record):
         with warnings.catch_warnings(action="ignore", category=mfdp.MFDPWarning):
@@ -45,6 +48,8 @@ class Case(NamedTuple):
 
     def run(self, record):
         page = self.open(record)
+        if self.button:
+            page.ask(self.button)
         explorer, (selected, kept, pinned) = page.explorer, self.rows
         rows = np.arange(explorer.rejected.mask.size)
         explorer.selection = np.isin(rows, kept)
@@ -124,6 +129,55 @@ def correlations():
     return {"data": stats.spearmanr(VALUES)}
 
 
+def z_tests(count=2000):
+    z = np.random.default_rng(2).normal(size=count) + 4 * (np.arange(count) % 10 == 0)
+    genes = [f"G{i}" for i in range(count)]
+    return pd.DataFrame({"gene": genes, "logFC": z / 2, "pvalue": 2 * stats.norm.sf(np.abs(z))})
+
+
+def gwas():
+    return {"data": z_tests().assign(CHR=1, BP=np.arange(2000) * 1000)}
+
+
+def fisher(**options):
+    rng = np.random.default_rng(3)
+    cases, controls = rng.binomial(60, [np.resize([0.6, *[0.2] * 9], 300), [0.2] * 300])
+    tables = ([[a, 60 - a], [b, 60 - b]] for a, b in zip(cases, controls, strict=True))
+    return {"data": [round(stats.fisher_exact(each).pvalue, 12) for each in tables], **options}
+
+
+def top_hits():
+    table = z_tests()
+    return {
+        "data": table.assign(padj=stats.false_discovery_control(table.pvalue)).nsmallest(
+            150, "pvalue"
+        )
+    }
+
+
+def not_compared():
+    table = z_tests()
+    table.loc[1000:1059, ["logFC", "pvalue"]] = 0
+    return {"data": table}
+
+
+def covariates():
+    table = z_tests().assign(gene=np.repeat([f"rs{i}" for i in range(1000)], 2))
+    return {"data": table.assign(TEST=["ADD", "AGE"] * 1000).rename(columns={"gene": "SNP"})}
+
+
+def symbols_first():
+    table = z_tests().rename(columns={"gene": "symbol"})
+    return {"data": table.assign(gene=[f"ENSG{i:011}" for i in range(2000)])}
+
+
+def counts():
+    table = mfdp.example("yeast_counts")
+    sheet = pd.DataFrame({"strain": yeast_study()[1]}, table.columns)
+    tests = mfdp.linear_model(table, "~ strain", sheet, contrast="strain", counts=True)
+    return {"data": tests, "confidence": 0.95}
+
+
 CASES = {
     "seurat-file": Case(lambda: in_a_file(seurat())),
     "seurat-frame": Case(lambda: {"data": seurat()}),
@@ -141,4 +195,14 @@ CASES = {
     "constant-row": Case(lambda: {"data": mfdp.resample(np.r_[VALUES, np.ones((1, 8))])}, by_row),
     "outcomes": Case(outcomes, by_row, ([2, 5], [1, 2], 4)),
     "correlations": Case(correlations, by_row, ([2, 5, 12], [1, 2], 4)),
+    "gwas": Case(gwas),
+    "gwas-by-the-button": Case(gwas, button="remedy"),
+    "fisher": Case(fisher),
+    "fisher-by-the-button": Case(fisher, button="remedy"),
+    "fisher-by-the-mirror": Case(lambda: fisher(method="mirror")),
+    "top-hits-with-bh": Case(top_hits),
+    "not-compared": Case(not_compared, by_row, ([2, 5, 1001], [1, 2], 4)),
+    "covariates": Case(covariates, by_row),
+    "symbols-first": Case(symbols_first),
+    "counts": Case(counts, by_row),
 }

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import mfdp_widget as mfdp
+from tests import studies
 from tests.released.outputs import GENES, attributes, null_copies, permutation_p_values, yeast_study
 from tests.released.plain import plain
 from tests.widget.explorer.page import Page
@@ -46,7 +47,7 @@ def state_of(explorer):
         attributes(explorer, "gamma thresholds selection tuned rejected selected")
         | attributes(explorer.analysis, "c t_range method confidence m")
         | {"kappa": explorer.analysis.kappa, "kept": dict(explorer.kept)}
-        | {"pinned": pinned_rows(explorer).tolist()}
+        | {"pinned": pinned_rows(explorer).tolist(), "view": Page(explorer)["_view"]}
     )
 
 
@@ -64,6 +65,16 @@ def keep_and_pin(page):
     page.ask("open", tab="volcano")
     for row in (12, 3):
         page.ask("pin", row=row, pinned=True)
+
+
+def change_the_view(page):
+    page.ask("low_counts")
+    page.explorer.selection = ["g3", "g7"]
+    page.explorer.keep("two genes")
+    page.ask("open", tab="volcano")
+    page.ask("contrast", contrast=1)
+    page.ask("pin", row=403, pinned=True)
+    page.ask("view", xscale="linear", window={"left": 0.2, "right": 0.9, "bottom": 0, "top": 0.5})
 
 
 def rounded_scan():
@@ -144,4 +155,7 @@ SESSIONS = {
         {"gamma": 0.1, "selection": ["15S_rRNA"]},
     ),
     "kept-and-pinned": Session(platelets, {"selection": GENES[:1]}, clicks=keep_and_pin),
+    "view-and-low-counts": Session(
+        lambda: {"data": studies.tables()}, {"gamma": 0.1}, clicks=change_the_view
+    ),
 }

@@ -54,6 +54,7 @@ def main(checkout, name):
         genes = {
             key: case.run(release / "corrected" / f"{key}.json")
             for key, case in corrected.CASES.items()
+            if not any(HERE.glob(f"*/corrected/{key}.json"))
         }
         write(release / "corrected-genes.json", genes)
         shutil.copytree(release, target)
