@@ -23,7 +23,7 @@ from mfdp_widget.export.adjusted_file import WithAdjusted
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.record import last_call
 from mfdp_widget.export.state import State
-from mfdp_widget.export.writing import as_file, as_path, check_spares, write_atomically
+from mfdp_widget.export.writing import as_file, as_path, refuse_to_overwrite, write_atomically
 from mfdp_widget.facade import unwrap
 from mfdp_widget.fitting import analyze
 from mfdp_widget.inputs.annotations.shown import RowDisplay
@@ -33,7 +33,7 @@ from mfdp_widget.version import __version__
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _SERVER_FLAGS = ("ip", "port")
 # "Choose with p=5 or p=6" is for Python. Here they are flags.
-_CHOICE = re.compile(rf"(?<!\S)({'|'.join(flags.READING)}|by|where)=")
+_CHOICE = re.compile(rf"(?<!\S)({'|'.join(flags.READING)}|by|where|tested|allow)=")
 _LIST = re.compile(r"(?<!\S)p=\[(.*)\]")
 
 
@@ -158,7 +158,7 @@ def _report(given: argparse.Namespace) -> None:
     if overridden and start.record and start.record.stored:
         _say(f"note: the record overrides {', '.join(overridden)}")
     title = getattr(given, "title", f"False discovery report: {name}")
-    _write(given.output, [report_of(start, title)])
+    _write(given.output, "report", [report_of(start, title)])
 
 
 def _adjust(given: argparse.Namespace) -> None:
@@ -172,7 +172,7 @@ def _adjust(given: argparse.Namespace) -> None:
     fit = unwrap(analysis)
     findings = Findings(fit, State(0.0 if gamma is None else gamma), RowDisplay(fit.dataset))
     output = WithAdjusted(table, findings, Path(given.output), decide=gamma is not None)
-    _write(given.output, output.chunks())
+    _write(given.output, "adjusted table", output.chunks())
 
     if columns := table.dataset.columns:
         _say(f"took {columns}")
@@ -204,9 +204,9 @@ def _check_streams(given: argparse.Namespace, *other_inputs: str) -> None:
                 raise InputError("The output would overwrite an input. Give it another name.")
 
 
-def _write(output: str, chunks: Iterable[bytes]) -> None:
+def _write(output: str, kind: str, chunks: Iterable[bytes]) -> None:
     if output != "-":
-        check_spares(target := as_file(output, "--output"), ())
+        refuse_to_overwrite(target := as_file(output, "--output"), kind)
         write_atomically(target, chunks)
         return
     sys.stdout.buffer.writelines(chunks)

@@ -1,16 +1,19 @@
 """The two ways in that need no widget: `adjust` and `analyze`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from mfdp_widget import chunked
 from mfdp_widget.analysis.analysis import Analysis
-from mfdp_widget.analysis.diagnostics import examine, issue_warnings
+from mfdp_widget.analysis.diagnostics import issue_warnings
+from mfdp_widget.analysis.diagnostics.verdict import decide
 from mfdp_widget.analysis.fit import Fit, fit_dataset
-from mfdp_widget.analysis.options import check_confidence, check_method, check_offered
+from mfdp_widget.analysis.options import check_choice, check_confidence, check_offered
 from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.methods import METHODS, MIRROR, POOLED, RESAMPLING, SIMES
 from mfdp_widget.engine.methods.method import Method, MethodSettings
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.errors import InputError
@@ -43,6 +46,7 @@ def adjust(
     confidence: float = 0.5,
     tested: int | None = None,
     null: Any = None,
+    allow: str | Iterable[str] | None = None,
 ) -> Any:
     """Return mFDP-adjusted p-values: for each hypothesis, the smallest γ that rejects it.
 
@@ -60,8 +64,8 @@ def adjust(
     improved : bool
         Use the improved envelope B', which is never worse. False uses the plain envelope B.
     permutations : int, optional
-        The number n of permutations, if each p-value is (b + 1)/(n + 1). Without it, such p-values
-        lose most of their power.
+        The number n of permutations, if each p-value is (b + 1)/(n + 1). The mirror needs it for
+        such p-values.
     shape : function, optional
         A non-decreasing function of the threshold, such as `numpy.sqrt`. The envelope is then a
         multiple of shape(t) + c instead of t + c. Choose it before seeing the data.
@@ -69,19 +73,20 @@ def adjust(
         A non-decreasing ψ on [0, ½]. A p-value then counts for ψ(|p - ½|) instead of 1, and T must
         end below ½. Choose it before seeing the data.
     method : {"mirror", "pooled", "simes", "resampling"}, optional
-        How the envelope's slope is set. The default is "mirror", the paper's method, or
-        "resampling" if there are null copies, from `resample`, `linear_model` or `null`. "pooled"
-        suits discrete and rounded p-values, and assumes that the nulls are independent. "simes" is
-        closed testing, and assumes independent or positively dependent p-values; use it for linked
-        tests, as in a GWAS. Choose it before seeing the data, or because a diagnostic advises it.
+        How the envelope's slope is set. By default that is "mirror", the paper's method, unless
+        the data calls for another: "resampling" with null copies; "simes" for another confidence,
+        for linked tests and where few p-values are large; "pooled" for top hits, and for rounded,
+        discrete or one-sided p-values. Choose your own before seeing the data.
     confidence : float
         The least chance that all the bounds hold. "simes" and "resampling" give others than 0.5.
     tested : int, optional
         How many tests were run, if `p` lacks some. It becomes m, and those left out count as
-        p = 1. For "pooled" and "simes".
+        p = 1. A table's own BH column can tell it too. The mirror takes none.
     null : array_like or iterable, optional
         Null copies from your own pipeline: for each relabelling of the samples, a row with the
         p-values of all the tests. An iterable is read once, and no row is kept.
+    allow : str or list of str, optional
+        The code of a refusal to go past, as its message gives it. There is then a warning.
 
     Returns
     -------
@@ -92,12 +97,13 @@ def adjust(
     Raises
     ------
     InputError
-        If a value is neither a p-value nor missing, or an option is out of range.
+        If a value is neither a p-value nor missing, an option is out of range, or no bound would
+        hold, as for a list that was cut to its small p-values.
 
     Warns
     -----
     MFDPWarning
-        If the p-values look filtered, rounded, linked, already adjusted or crowded at 1.
+        If `method`, `tested` or `allow` goes against what the p-values show.
 
     Examples
     --------
@@ -105,9 +111,8 @@ def adjust(
     >>> mfdp.adjust([0.001, 0.01, 0.02, 0.09, None, 0.5, 0.95])
     [0.0, 0.0, 0.0, 0.25, nan, inf, inf]
     """
-    settings = _settings(
-        p, null, method, confidence, tested, c, t_range, improved, permutations, shape, weight
-    )
+    line = (c, t_range, improved, permutations, shape, weight)
+    settings = _settings(p, null, method, confidence, tested, allow, *line)
     if is_dask(p):
         return chunked.adjust(p, settings)
 
@@ -136,9 +141,9 @@ def _adjusted_tail(
         piece = settings.split(p)
     p_values = PValues.of(p, settings.tails(piece))
     del piece
-    envelope = settings.envelope(p_values)
-    issue_warnings(examine(p_values, envelope.line, settings, rows))
-    return adjusted_tail(envelope)
+    verdict = decide(p_values, rows, settings)
+    issue_warnings(verdict.diagnostics)
+    return adjusted_tail(verdict.settings.envelope(p_values))
 
 
 def analyze(
@@ -162,6 +167,7 @@ def analyze(
     label: Any = None,
     by: Any = None,
     where: Any = None,
+    allow: str | Iterable[str] | None = None,
 ) -> Analysis:
     """Fit the envelope once, to ask about any γ, threshold or subset.
 
@@ -179,7 +185,7 @@ def analyze(
         the pandas index or else positions.
     scale, sheet
         As for `read`.
-    c, t_range, improved, permutations, shape, weight, method, confidence, tested, null
+    c, t_range, improved, permutations, shape, weight, method, confidence, tested, null, allow
         As for `adjust`. Choose them before seeing the data.
     label : str, int or array_like, optional
         The column that names the rows, such as a gene symbol, or a name for each row. It is found
@@ -198,8 +204,8 @@ def analyze(
     Raises
     ------
     InputError
-        If a value is neither a p-value nor missing, a column is not found, or an option is out of
-        range.
+        If a value is neither a p-value nor missing, a column is not found, an option is out of
+        range, or no bound would hold.
 
     Warns
     -----
@@ -212,9 +218,8 @@ def analyze(
     >>> mfdp.analyze(mfdp.example("platelets")).reject(0.1).size
     175
     """
-    settings = _settings(
-        data, null, method, confidence, tested, c, t_range, improved, permutations, shape, weight
-    )
+    line = (c, t_range, improved, permutations, shape, weight)
+    settings = _settings(data, null, method, confidence, tested, allow, *line)
     reading: dict[str, Any] = {"p": p, "ids": ids, "effect": effect, "scale": scale}
     settings = settings if where is None else replace(settings, where=where)
     if is_dask(data) and sheet is None:
@@ -236,24 +241,30 @@ def labelled(analysis: Analysis, label: Any) -> Analysis:
 
 
 def _settings(
-    data: Any, null: Any, method: object, confidence: object, tested: Any, *others: Any
+    data: Any, null: Any, name: object, confidence: object, tested: Any, allow: Any, *line: Any
 ) -> Settings:
-    """`others` are the first six fields of `Settings`."""
-    chosen, level = _method_for(data, method, null), check_confidence(confidence)
-    c, t_range, improved, permutations, shape, weight = others
-    if isinstance(data, Hypotheses) and unwrap(data).has_strata:
-        check_offered(chosen, MethodSettings(level, c, shape, weight, tested), has_strata=True)
-    return Settings(c, t_range, improved, permutations, shape, weight, chosen, level, tested)
-
-
-def _method_for(data: Any, name: object, null: Any) -> Method:
-    carries_copies = isinstance(data, Hypotheses) and unwrap(data).copies is not None
-    method = check_method(name, has_copies=carries_copies or null is not None)
+    """`line` has the first six fields of `Settings`."""
+    c, t_range, improved, permutations, shape, weight = line
+    level = check_confidence(confidence)
+    rows = unwrap(data) if isinstance(data, Hypotheses) else None
+    method: Method
+    # What the options alone say of the default. The rest needs a look at the p-values.
+    if name is not None:
+        method = METHODS[check_choice(name, "method", METHODS)]
+    elif null is not None or (rows and rows.copies is not None):
+        method = RESAMPLING
+    elif shape is not None or weight is not None:
+        method = MIRROR
+    else:
+        method = SIMES if level != 0.5 else MIRROR if tested is None else POOLED
     if null is not None and not method.needs_copies:
         raise InputError(f'The method "{method.key}" takes no null copies. Leave method= out.')
     if null is not None and is_dask(data):
         raise InputError("null= needs p-values in memory, as its rows are. Pass their .compute().")
-    return method
+    if rows and rows.clues.strata:
+        check_offered(method, MethodSettings(level, c, shape, weight, tested), has_strata=True)
+    options: dict[str, Any] = {"tested": tested, "allow": allow, "is_default": name is None}
+    return Settings(c, t_range, improved, permutations, shape, weight, method, level, **options)
 
 
 def _fit(dataset: Dataset, settings: Settings, null: Any) -> Fit:

@@ -10,7 +10,7 @@ from mfdp_widget.errors import InputError
 READING = ("p", "ids", "effect", "scale", "sheet")
 FITTING = (
     *("c", "t_range", "improved", "permutations", "weight", "shape"),
-    *("method", "confidence", "tested", "null", "by", "where"),
+    *("method", "confidence", "tested", "null", "by", "where", "allow"),
 )
 _ONE_OR_SEVERAL = ("p", "ids", "effect")
 CHOOSING = ("gamma", "thresholds", "selection", "sets", "record", "label", "x")
@@ -45,12 +45,12 @@ def add_data_flags(parser: argparse.ArgumentParser, *, variables: bool = False) 
     add = parser.add_argument_group("settings, to fix before seeing the data").add_argument
     add(
         "--method",
-        help="mirror (default), pooled or simes" + ("; or resampling" if variables else ""),
+        help=f"mirror, pooled{', resampling' * variables} or simes; by default, by the data",
     )
     add(
         "--confidence",
         type=float,
-        help="0.5 (default), or any level for simes" + (" and resampling" if variables else ""),
+        help="0.5 (default), or any other level, which the mirror and pooled cannot give",
     )
     add(
         "--where",
@@ -59,6 +59,7 @@ def add_data_flags(parser: argparse.ArgumentParser, *, variables: bool = False) 
         + ("; or the name of a mask" if variables else ""),
     )
     add("--tested", type=int, metavar="N", help="how many tests were run, if the file lacks some")
+    add("--allow", action="append", metavar="CODE", help="a refusal to go past; it can be repeated")
     add("--c", type=float, help="the envelope's offset; by default 1/(2m)")
     add(
         "--t-range",

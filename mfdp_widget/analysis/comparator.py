@@ -10,7 +10,7 @@ from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.engine.methods.katsevich_ramdas import KATSEVICH_RAMDAS
 from mfdp_widget.engine.methods.method import Method
-from mfdp_widget.engine.methods.simes import SIMES_AS_PUBLISHED
+from mfdp_widget.engine.methods.simes import SIMES
 from mfdp_widget.engine.numerics.decimals import as_fraction
 from mfdp_widget.facade import Facade, unwrap, wrap
 from mfdp_widget.inputs.loading import as_dataset
@@ -60,11 +60,11 @@ class Comparator(Facade[Analysis]):
         return f"<{self._name} on {self._inner.m:,} p-values: alpha={self.alpha}{caveat}>"
 
 
-def simes(p: Any, alpha: float = 0.05) -> Comparator:
+def simes(p: Any, alpha: float = 0.05, *, allow: Any = None) -> Comparator:
     """Fit closed testing with Simes' test (Goeman, Meijer, Krebs and Solari), in O(m log m).
 
-    It assumes independent or positively dependent p-values. It takes them as they stand, where
-    ``analyze(p, method="simes")`` allows for their rounding.
+    It assumes independent or positively dependent p-values. It is ``analyze(p, method="simes")``
+    with thresholds from 0 to 1, and so allows for rounding.
 
     Parameters
     ----------
@@ -72,6 +72,8 @@ def simes(p: Any, alpha: float = 0.05) -> Comparator:
         The raw p-values of all the tests, in any form that `analyze` takes.
     alpha : float
         The bounds hold together with confidence 1 - alpha. Use 0.5 to compare like with like.
+    allow : str or list of str, optional
+        As for `adjust`.
 
     Returns
     -------
@@ -83,11 +85,11 @@ def simes(p: Any, alpha: float = 0.05) -> Comparator:
     >>> compare.simes([0.001, 0.01, 0.04, 0.3, 0.8]).select([0, 1, 2])
     <Selection of 3: with 95% confidence, at most 1 false>
     """
-    analysis = _on_whole_range(p, SIMES_AS_PUBLISHED, alpha, improved=True)
+    analysis = _on_whole_range(p, SIMES, alpha, allow, improved=True)
     return Comparator("Closed testing with Simes", analysis)
 
 
-def katsevich_ramdas(p: Any, alpha: float = 0.05) -> Comparator:
+def katsevich_ramdas(p: Any, alpha: float = 0.05, *, allow: Any = None) -> Comparator:
     """Fit Katsevich and Ramdas's bound V(t) ≤ ⌊k(1 + m·t)⌋.
 
     Here k = ln(1/alpha)/ln(1 + ln(1/alpha)). The bound assumes independent p-values, and **is
@@ -103,6 +105,8 @@ def katsevich_ramdas(p: Any, alpha: float = 0.05) -> Comparator:
         The raw p-values of all the tests, in any form that `analyze` takes.
     alpha : float
         The bounds hold together with confidence 1 - alpha.
+    allow : str or list of str, optional
+        As for `adjust`.
 
     Returns
     -------
@@ -115,13 +119,17 @@ def katsevich_ramdas(p: Any, alpha: float = 0.05) -> Comparator:
     >>> compare.katsevich_ramdas(mfdp.example("platelets")).at(0.001)
     <Selection of 176: with 95% confidence, at most 23 false>
     """
-    analysis = _on_whole_range(p, KATSEVICH_RAMDAS, alpha, improved=False)
+    analysis = _on_whole_range(p, KATSEVICH_RAMDAS, alpha, allow, improved=False)
     return Comparator(KATSEVICH_RAMDAS.name, analysis)
 
 
-def _on_whole_range(p: Any, method: Method, alpha: float, *, improved: bool) -> Analysis:
+def _on_whole_range(
+    p: Any, method: Method, alpha: float, allow: Any, *, improved: bool
+) -> Analysis:
     confidence = 1 - as_fraction(check_alpha(alpha))
-    settings = Settings(t_range=(0, 1), improved=improved, method=method, confidence=confidence)
+    settings = Settings(
+        t_range=(0, 1), improved=improved, method=method, confidence=confidence, allow=allow
+    )
     fit = fit_dataset(as_dataset(p), settings)
     issue_warnings(fit.warnings)
     return wrap(Analysis, fit)

@@ -6,19 +6,22 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mfdp_widget.analysis.diagnostics import issue_warnings, misleading
+from mfdp_widget.analysis.diagnostics import issue_warnings
 from mfdp_widget.analysis.fit import Fit, fit_dataset
 from mfdp_widget.analysis.options import check_choice, check_proportion, check_weight
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.estimates import PI0_ESTIMATORS, count, true_discoveries
+from mfdp_widget.engine.methods import MIRROR
 from mfdp_widget.engine.numerics.reflection import Reflection
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.loading import as_dataset
 
 _ONE_THRESHOLD = "Valid only for one threshold, fixed before seeing the data."
+# These count a whole tail, so unlike the envelope they do not lean on the few largest values.
+_AT_ONE_THRESHOLD = replace(MIRROR, leans_on_largest=False)
 
 
 def pi0(
@@ -27,6 +30,7 @@ def pi0(
     t: float = 0.5,
     method: Literal["median", "storey"] = "median",
     weight: str | Function | None = None,
+    allow: Any = None,
 ) -> float:
     """Estimate π₀, the share of the hypotheses that are true nulls.
 
@@ -43,6 +47,8 @@ def pi0(
     weight : {"1", "x", "x^2"} or callable, optional
         For the median-unbiased estimate, a non-decreasing ψ ≥ 0 on [0, ½]. A p-value then counts
         for ψ of its distance from ½. Choose it before seeing the data.
+    allow : str or list of str, optional
+        As for `adjust`.
 
     Returns
     -------
@@ -52,12 +58,12 @@ def pi0(
     Raises
     ------
     InputError
-        If a value is neither a p-value nor missing, or an option is out of range.
+        If a value is no p-value, an option is out of range, or the table was cut.
 
     Warns
     -----
     MFDPWarning
-        If the p-values look filtered or already adjusted.
+        If the tests look linked, or few p-values are large.
 
     Examples
     --------
@@ -73,7 +79,7 @@ def pi0(
     if method == "storey" and psi is not None:
         raise InputError('A weight needs method="median": Storey\'s estimate takes none.')
 
-    values = _examined(p, Settings()).dataset.p
+    values = _examined(p, Settings(method=_AT_ONE_THRESHOLD, allow=allow)).dataset.p
     if psi is None:
         return float(min(estimator(values, t), Fraction(1)))
     m = count(~np.isnan(values))
@@ -81,7 +87,12 @@ def pi0(
 
 
 def pointwise(
-    p: Any, t: float, *, weight: str | Function | None = None, permutations: int | None = None
+    p: Any,
+    t: float,
+    *,
+    weight: str | Function | None = None,
+    permutations: int | None = None,
+    allow: Any = None,
 ) -> Selection:
     """Bound the false positives among p ≤ `t` by V̄(t) = #{p ≥ 1 - t}, with 50% confidence.
 
@@ -99,6 +110,8 @@ def pointwise(
         ψ(½ - p) sum to no more than the upper tail's. Choose it before seeing the data.
     permutations : int, optional
         The n behind permutation p-values (b + 1)/(n + 1), as for `adjust`.
+    allow : str or list of str, optional
+        As for `adjust`.
 
     Returns
     -------
@@ -109,12 +122,12 @@ def pointwise(
     Raises
     ------
     InputError
-        If a value is neither a p-value nor missing, or an option is out of range.
+        If a value is no p-value, an option is out of range, or the table was cut.
 
     Warns
     -----
     MFDPWarning
-        If the p-values look filtered or already adjusted.
+        If the tests look linked, or few p-values are large.
 
     Examples
     --------
@@ -124,16 +137,16 @@ def pointwise(
     (4, 1, 0.25)
     """
     t, psi = check_proportion(t, "The threshold t"), check_weight(weight)
-    settings = Settings(permutations=permutations)
+    settings = Settings(permutations=permutations, method=_AT_ONE_THRESHOLD, allow=allow)
     fit = _examined(p, settings)
     size = count(fit.dataset.p <= t)
     bound = size - true_discoveries(fit.dataset.p, t, settings.reflection, psi)
-    promise = replace(fit.promise, proviso=_ONE_THRESHOLD)
+    promise = replace(fit.promise, method=MIRROR, proviso=_ONE_THRESHOLD)
     return wrap(Selection, Subset(size, bound, t, dataset=fit.dataset, promise=promise))
 
 
 def _examined(data: Any, settings: Settings) -> Fit:
-    """Take the data as `analyze` does, and warn of what makes an estimate meaningless."""
+    """Take the data as `analyze` does, which refuses what makes an estimate meaningless."""
     fit = fit_dataset(as_dataset(data), settings)
-    issue_warnings(misleading(fit.p_values, settings, fit.dataset))
+    issue_warnings(fit.warnings)
     return fit

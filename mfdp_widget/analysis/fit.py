@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from mfdp_widget.analysis.diagnostics import examine, issue_warnings
+from mfdp_widget.analysis.diagnostics import issue_warnings
 from mfdp_widget.analysis.diagnostics.low_counts import (
     LowCounts,
     column_of_mean_counts,
@@ -20,6 +20,8 @@ from mfdp_widget.analysis.diagnostics.low_counts import (
     tally,
 )
 from mfdp_widget.analysis.diagnostics.notes import find_notes, no_global_evidence
+from mfdp_widget.analysis.diagnostics.verdict import Verdict, decide
+from mfdp_widget.analysis.overlaps import as_overlap
 from mfdp_widget.analysis.parts import Parts
 from mfdp_widget.analysis.second_bounds import SecondBounds, second_bounds
 from mfdp_widget.analysis.settings import Settings
@@ -29,8 +31,6 @@ from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import Sentences
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
-from mfdp_widget.engine.methods import POOLED, RESAMPLING, SIMES
-from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
@@ -72,15 +72,24 @@ class Fit:
     """An envelope fitted to a dataset. The widget and the exports use it; it checks no argument.
 
     `dataset` has the rows that are *held* in memory. Here they are all of them; a subclass that
-    holds fewer overrides what that changes, so that no caller needs to ask.
+    holds fewer overrides what that changes, so that no caller needs to ask. `asked` has the
+    settings of the call, and `settings` those that the `verdict` on the data made of them.
     """
 
     rows_held = RowsHeld()
 
     def __init__(
-        self, dataset: Dataset, settings: Settings, p_values: PValues, *, tuned: bool = False
+        self,
+        dataset: Dataset,
+        asked: Settings,
+        p_values: PValues,
+        verdict: Verdict,
+        *,
+        tuned: bool = False,
     ) -> None:
-        self.dataset, self.settings, self.p_values, self.tuned = dataset, settings, p_values, tuned
+        self.dataset, self.asked, self.p_values, self.tuned = dataset, asked, p_values, tuned
+        self.verdict = verdict
+        self.settings = settings = verdict.settings
         self.envelope = settings.envelope(p_values)
         # With `tested`, m is more than `p_values` holds.
         self.m, self.t_range = self.envelope.m, settings.t_range
@@ -96,7 +105,8 @@ class Fit:
         """The method and confidence of the bounds, and any reason why they may not hold."""
         doubts = tuple(each.code for each in self.warnings if each.code in DOUBTS)
         exactness = self.copies.exactness if self.copies else ""
-        return replace(self.settings.promise, doubts=doubts, tuned=self.tuned, exactness=exactness)
+        promise = replace(self.settings.promise, reason=self.verdict.reason, exactness=exactness)
+        return replace(promise, doubts=doubts, tuned=self.tuned)
 
     @cached_property
     def if_rejecting(self) -> str:
@@ -143,7 +153,8 @@ class Fit:
     def second(self) -> SecondBounds | None:
         """Bounds for the same sets at a second confidence, if there are any."""
         try:
-            return second_bounds(self.p_values, self.settings, self.promise)
+            has_strata = bool(self.dataset.clues.strata)
+            return second_bounds(self.p_values, self.settings, self.promise, has_strata=has_strata)
         except InputError:  # On Dask, the values that they need may not fit in memory.
             return None
 
@@ -151,6 +162,9 @@ class Fit:
         """Return the bound that `second` gives for the same set."""
         if self.second is None:
             return None
+        if isinstance(statement, Subset) and (overlap := statement.overlap):
+            false_rows = self.second.among(self.dataset.p[overlap.rows], overlap.rows.size)
+            return min(false_rows, overlap.statement.size)
         if isinstance(statement, Subset) and statement.chosen is not None:
             return self.second.among(self.dataset.p[statement.chosen], statement.size)
         return self.second.up_to_threshold(statement)
@@ -162,27 +176,15 @@ class Fit:
         offset = {"c": f"{self.c:.3g}"} if "c" in self.settings.method.takes else {}
         return {**offset, "t_range": str(self.t_range), **others}
 
-    @cached_property
-    def faults(self) -> list[Diagnostic]:
-        """The signs that the input is not what the method assumes, and how it was read."""
-        return examine(self.p_values, self.envelope.line, self.settings, self.dataset)
-
     @property
     def warnings(self) -> list[Diagnostic]:
         """The warnings alone, which unlike the notes need no pass over the ids."""
-        return [each for each in self.faults if each.level == "warning"]
+        return [each for each in self.verdict.diagnostics if each.level == "warning"]
 
     @property
-    def advice(self) -> Method | None:
-        """The method that the diagnostics advise, if any. To follow that is no tuning."""
-        warned = {each.code for each in self.warnings}
-        if "strata_ignored" in warned:
-            return RESAMPLING
-        if any(each.code == "linked" for each in self.faults):
-            return SIMES
-        if self.copies and any(each.code == "unequal_spread" for each in self.copies.faults):
-            return None if self.dataset.has_strata else SIMES
-        return POOLED if warned & {"spike_at_one", "coarse"} and "rounded" not in warned else None
+    def left_out(self) -> tuple[Diagnostic, ...]:
+        """The notes on rows that were left out since they hold no test."""
+        return self.dataset.no_tests
 
     @cached_property
     def low_counts(self) -> LowCounts | None:
@@ -213,7 +215,7 @@ class Fit:
         notes = find_notes(self.envelope, tests, self.promise, self.dataset, self.rows_held.among)
         if self.low_counts:
             notes.insert(0, self.low_counts.note(has_where=bool(self.settings.where)))
-        found = (*self.faults, *notes)
+        found = (*self.verdict.diagnostics, *notes)
         return tuple(sorted(found, key=lambda each: each.level == "note"))
 
     def reject(self, gamma: float) -> Subset:
@@ -247,7 +249,8 @@ class Fit:
 
     def reselect(self, subset: Subset) -> Subset:
         """Return the rows of a subset that was made under other settings, with their bound here."""
-        return self.select_held(subset.held)
+        again = self.select_held(subset.held)
+        return as_overlap(again) if subset.overlap else again
 
     def subset(self, statement: Statement, chosen: Mask | None = None) -> Subset:
         """Return a `Subset` with this bound, of the rows `chosen` or those up to its threshold."""
@@ -260,15 +263,16 @@ class Fit:
         """Fit again with settings chosen after looking. None keeps a setting."""
         given = {"c": c, "t_range": t_range}
         changes: dict[str, Any] = {name: new for name, new in given.items() if new is not None}
-        return self.refitted(replace(self.settings, **changes), tuned=True)
+        replace(self.settings, **changes)  # The method in force must have a use for them.
+        return self.refitted(replace(self.asked, **changes), tuned=True)
 
     def refitted(self, settings: Settings, *, tuned: bool) -> Fit:
         """Fit the same input again."""
         return fit_dataset(self.dataset, settings, tuned=tuned)
 
-    def unrestricted(self) -> Fit:
+    def as_given(self, t_range: tuple[float, float]) -> Fit:
         """Return a fit whose `dataset` has no row left out, by which a record knows its data."""
-        return self.described_as(self.dataset.unrestricted()) if self.settings.where else self
+        return self.described_as(self.dataset.unrestricted()) if self.dataset.restriction else self
 
     def rows_kept(self) -> Floats:
         """Return numbers that tell one mask of `where` from another."""
@@ -330,9 +334,10 @@ class Fit:
 
 
 def fit_dataset(dataset: Dataset, settings: Settings, *, tuned: bool = False) -> Fit:
-    """Fit rows in memory, and issue no warning."""
+    """Fit rows in memory, or refuse them. No warning is issued."""
     if settings.permutations is not None:
         whole = dataset if dataset.where == settings.where else dataset.unrestricted()
         dataset = on_grid(whole, settings.permutations)
     dataset = restricted(dataset, settings.where)
-    return Fit(dataset, settings, settings.p_values(dataset.p, dataset.copies), tuned=tuned)
+    p_values = settings.p_values(dataset.p, dataset.copies)
+    return Fit(dataset, settings, p_values, decide(p_values, dataset, settings), tuned=tuned)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mfdp_widget.analysis.user_functions import Monotone
 from mfdp_widget.engine.arrays import Curve, Floats
-from mfdp_widget.engine.methods import METHODS, MIRROR, RESAMPLING
+from mfdp_widget.engine.methods import METHODS, RESAMPLING
 from mfdp_widget.engine.methods.method import Method, MethodSettings
 from mfdp_widget.engine.numerics.decimals import as_fraction
 from mfdp_widget.engine.weights import Weight
@@ -22,6 +22,14 @@ from mfdp_widget.text import show_percent
 # Beyond this, floats cannot tell the points of the grid from the values between them.
 _MOST_PERMUTATIONS = 10**12
 _MOST_TESTS = 10**12
+# What is refused, by its code, and when `allow` is the way past that.
+REFUSED = {
+    "filtered": "If you know that the table is whole",
+    "zeros": "If you know that they are real",
+    "several_terms": "If you mean to test all the rows",
+    "truncated": "If you know that it is whole",
+    "repeated_names": "If it does not matter which is which",
+}
 _WEIGHTS: dict[str, Curve] = {"1": np.ones_like, "x": np.positive, "x^2": np.square}
 
 
@@ -106,11 +114,11 @@ def check_weight(weight: object) -> Weight | None:
     return Weight(psi)
 
 
-def check_method(method: object, *, has_copies: bool = False) -> Method:
-    """Return the method of this name; None is the paper's, unless the data has null copies."""
-    if method is None:
-        return RESAMPLING if has_copies else MIRROR
-    return METHODS[check_choice(method, "method", METHODS)]
+def check_allow(allow: Any) -> tuple[str, ...]:
+    """Return the codes of the refusals to go past."""
+    is_one = isinstance(allow, str) or not isinstance(allow, Iterable)
+    codes = () if allow is None else [allow] if is_one else allow
+    return tuple(sorted({check_choice(code, "allow", REFUSED) for code in codes}))
 
 
 def check_confidence(confidence: object) -> Fraction:

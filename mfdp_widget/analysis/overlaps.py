@@ -7,12 +7,13 @@ each contrast, the bound of those rows also bounds such ids.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mfdp_widget.analysis.subset import Subset
+from mfdp_widget.analysis.subset import Overlap, Subset
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
@@ -20,6 +21,13 @@ from mfdp_widget.inputs.ids.lookup import id_codes
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def as_overlap(subset: Subset) -> Subset:
+    """Mark the rows that `Overlaps.rows` gave, so that what is said of them is about their ids."""
+    family = subset.dataset.contrasts
+    codes = np.unique(family.codes[subset.held]).tolist() if family and family.has_ids else []
+    return replace(subset, overlap=Overlaps(subset).of(*codes)) if len(codes) == 2 else subset
 
 
 class Overlaps:
@@ -40,13 +48,14 @@ class Overlaps:
         self._codes = self._contrasts.codes[self._rows]
         self._best: dict[int, tuple[Counts, Counts]] = {}
 
-    def of(self, first: int, second: int) -> Statement:
+    def of(self, first: int, second: int) -> Overlap:
         """Bound the ids that are in both these contrasts."""
         (ids, rows), (other_ids, other_rows) = self._best_rows(first), self._best_rows(second)
         _, here, there = np.intersect1d(ids, other_ids, assume_unique=True, return_indices=True)
-        p = self._subset.dataset.p[np.concatenate((rows[here], other_rows[there]))]
-        false_rows = self._subset.bounds_of_parts().select(p).false_positives
-        return Statement.of(here.size, false_rows, None)
+        both = np.concatenate((rows[here], other_rows[there]))
+        false_rows = self._subset.bounds_of_parts().select(self._subset.dataset.p[both])
+        names = " and ".join(f"“{self._contrasts.names[code]}”" for code in (first, second))
+        return Overlap(names, both, Statement.of(here.size, false_rows.false_positives, None))
 
     def rows(self, first: int, second: int) -> Mask:
         """Return all the subset's rows that those ids have in the two contrasts."""
@@ -57,7 +66,7 @@ class Overlaps:
 
     def among(self, codes: Iterable[int]) -> dict[tuple[int, int], Statement]:
         """Bound each pair of these contrasts."""
-        return {pair: self.of(*pair) for pair in combinations(codes, 2)}
+        return {pair: self.of(*pair).statement for pair in combinations(codes, 2)}
 
     def to_frame(self) -> pd.DataFrame:
         """Do the work of `Selection.overlaps`."""

@@ -14,6 +14,8 @@ from mfdp_widget.engine.methods.simes import SIMES
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
 
+# The doubts that do not bear on Simes' test.
+_ALLOWED_FOR = ("linked", "thin_tail", "spike_at_one")
 _HIGH, _MEDIAN = Fraction(95, 100), Fraction(1, 2)
 
 
@@ -40,7 +42,9 @@ class SecondBounds:
         return size - self.envelope.select(p).true_discoveries
 
 
-def second_bounds(p_values: PValues, settings: Settings, own: Promise) -> SecondBounds | None:
+def second_bounds(
+    p_values: PValues, settings: Settings, own: Promise, *, has_strata: bool
+) -> SecondBounds | None:
     """Return bounds from the fit's null copies if it has any, and else by Simes' test at 95%."""
     if own.method.needs_copies and p_values.copies is not None:
         high = min(_HIGH, highest_confidence(p_values.copies.count))
@@ -48,12 +52,14 @@ def second_bounds(p_values: PValues, settings: Settings, own: Promise) -> Second
             settings, confidence=high if own.confidence < high else _MEDIAN, improved=True
         )
         promise = replace(own, confidence=other.confidence)
-    elif "strata_ignored" in own.doubts:
+    elif has_strata:
         return None
     else:
         # Tuning does not void these bounds, since none of its settings enters them.
         other = Settings(method=SIMES, confidence=_HIGH, tested=settings.tested)
-        promise = replace(other.promise, doubts=tuple(d for d in own.doubts if d != "linked"))
+        promise = replace(
+            other.promise, doubts=tuple(d for d in own.doubts if d not in _ALLOWED_FOR)
+        )
     if other.promise == settings.promise:
         return None
     if other.method is SIMES:  # Only p ≤ α can count as a true discovery, whatever T is.

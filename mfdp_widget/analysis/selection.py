@@ -133,18 +133,26 @@ class Selection(Facade[Subset]):
     def __repr__(self) -> str:
         promise = self._inner.promise
         caveat = f". {promise.caveat}" if promise.caveat else ""
+        if overlap := self._inner.overlap:
+            shared = overlap.statement
+            return (
+                f"<Selection of {shared.size:,} ids in both {overlap.contrasts}: with "
+                f"{promise.level}, at most {shared.false_positives:,} not real in both{caveat}>"
+            )
         return (
             f"<Selection of {self.size:,}: with {promise.level}, "
             f"at most {self.false_positives:,} false{caveat}>"
         )
 
     def _repr_html_(self) -> str:
+        stated, overlap = self._inner.stated, self._inner.overlap
         cells = {
+            "ids in both": overlap.contrasts if overlap else None,
             "threshold": None if self.threshold is None else f"p ≤ {show_number(self.threshold)}",
-            "size": f"{self.size:,}",
-            "false, at most": f"{self.false_positives:,}",
-            "true, at least": f"{self.true_discoveries:,}",
-            "FDP, at most": f"{self.fdp:.3g}",
+            "size": f"{stated.size:,}",
+            "false, at most": f"{stated.false_positives:,}",
+            "true, at least": f"{stated.true_discoveries:,}",
+            "FDP, at most": f"{stated.fdp:.3g}",
         }
         promise = self._inner.promise
         return html_summary(f"Selection, with {promise.level}", cells, [promise.caveat])

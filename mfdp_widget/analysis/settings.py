@@ -36,6 +36,9 @@ class Settings:
     confidence: Fraction = Fraction(1, 2)
     tested: int | None = None
     where: Where | None = None
+    allow: tuple[str, ...] = ()
+    # Whether the call named no method, so that the data may call for another than this one.
+    is_default: bool = False
     options: MethodSettings = field(init=False, repr=False, compare=False)
     reflection: Reflection = field(init=False, repr=False, compare=False)
 
@@ -56,6 +59,7 @@ class Settings:
             permutations=permutations,
             tested=tested,
             where=checked_where(self.where),
+            allow=options.check_allow(self.allow),
             options=MethodSettings(self.confidence, c, shape, weight, tested),
             reflection=Reflection(permutations),
         )
@@ -78,7 +82,8 @@ class Settings:
 
     def arguments(self) -> dict[str, Any]:
         """Return the settings that differ from their defaults, as a user would pass them."""
-        given = ((each, getattr(self, each.name)) for each in fields(self) if each.init)
+        options = (each for each in fields(self) if each.init and each.name != "is_default")
+        given = ((each, getattr(self, each.name)) for each in options)
         typed = {"method": self.method.key, "confidence": float(self.confidence)}
         typed |= {"where": self.where.text} if isinstance(self.where, Rule) else {}
         return {
@@ -116,6 +121,6 @@ class Settings:
     def by(self, method: Method) -> "Settings":
         """Return these settings with another method, less those that it has no use for."""
         unused: dict[str, Any] = {
-            n: None for n in ("c", "shape", "weight") if n not in method.takes
+            n: None for n in ("c", "shape", "weight", "tested") if n not in method.takes
         }
         return replace(self, method=method, **unused)

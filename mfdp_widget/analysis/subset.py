@@ -2,19 +2,30 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.display.promise import Promise
-from mfdp_widget.engine.arrays import Mask, read_only
+from mfdp_widget.engine.arrays import Counts, Mask, read_only
 from mfdp_widget.engine.envelope import SubsetBounds
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.wording import listed
+
+
+class Overlap(NamedTuple):
+    """The ids that two contrasts share. `rows` has one row of each id from each contrast.
+
+    In the `statement`, an id counts as false unless it is real in both.
+    """
+
+    contrasts: str
+    rows: Counts
+    statement: Statement
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +37,13 @@ class Subset(Statement):
     chosen: Mask | None = None
     # None where the bound holds for this set alone, or the data has been let go of.
     bounds: SubsetBounds | None = None
+    # Set if the rows were chosen as an overlap, since people then count ids and not rows.
+    overlap: Overlap | None = None
+
+    @property
+    def stated(self) -> Statement:
+        """What is said of it: the bound of its rows, or that of its ids if it is an overlap."""
+        return self.overlap.statement if self.overlap else self
 
     @cached_property
     def held(self) -> Mask:
@@ -50,7 +68,7 @@ class Subset(Statement):
         """Return those of its rows that are among these, with their own bound."""
         chosen = self.held & rows
         statement = self.bounds_of_parts().select(self.dataset.p[chosen])
-        return replace(self, **vars(statement), chosen=chosen)
+        return replace(self, **vars(statement), chosen=chosen, overlap=None)
 
     def bounds_of_parts(self) -> SubsetBounds:
         """Return what bounds its parts, or refuse with the reason."""
@@ -86,10 +104,7 @@ class Subset(Statement):
             own = np.unique(contrasts.codes[self.held])
             if not signs[np.isin(contrasts.codes, own)].any():
                 names = listed(contrasts.names[code] for code in own)
-                raise InputError(
-                    f"There is no direction in {names}: an F test, or a table without signed "
-                    "effects, has none."
-                )
+                raise InputError(f"There is no direction in {names}. {why_none}")
         return self.part(signs == sign)
 
     def detached(self) -> "Subset":
@@ -100,6 +115,7 @@ class Subset(Statement):
             self.threshold,
             dataset=Dataset(np.empty(0)),
             promise=self.promise,
+            overlap=self.overlap,
         )
         vars(kept).update(held=self.held, mask=self.mask, ids=self.ids)
         return kept

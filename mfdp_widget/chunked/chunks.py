@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from uuid import uuid4
 
@@ -12,6 +12,7 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.clues import Clues, together
 from mfdp_widget.inputs.columns.choice import Columns
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS
 from mfdp_widget.inputs.containers import numbers_in
@@ -99,6 +100,7 @@ class Chunks:
     holds_frames: bool = False
     # What the user gave. Of a table, the chunks have only the columns that are needed.
     collection: Any = None
+    clues: Clues = field(default_factory=Clues)
 
     @classmethod
     def of_values(cls, collection: Any, layout: Layout | None = None) -> Chunks:
@@ -143,8 +145,9 @@ class Chunks:
         taken = choice.columns
         layout = Layout(taken.p, taken.ids, taken.effect, taken.scale, taken.ids is None)
         needed = data[layout.needed(data)]
-        told = checks_on_frame(choice, lambda column: head.iloc[:, column.position])
-        return cls(needed.to_delayed(), layout, (), taken, choice.notes + told, True, data)
+        checked = checks_on_frame(choice, lambda column: head.iloc[:, column.position])
+        clues = together([choice.clues, checked])
+        return cls(needed.to_delayed(), layout, (), taken, choice.notes, True, data, clues)
 
     def under_other_ids(self) -> Iterator[Chunks]:
         """Yield the same table with its index as the ids, and then with each other column."""

@@ -74,7 +74,11 @@ def survey(chunks: Chunks, s2: float, reflection: Reflection) -> Survey:
     refuse("parse", _shape(row_starts[-1], row_shape))
     refuse("scale", _shape(row_starts[-1], row_shape))
     inexact = sum((chunk.inexact for chunk in each), Inexact())
-    notes = scale_notes(chunks.layout.scale, inexact, sum(chunk.underflows for chunk in each))
+    underflows = sum(chunk.underflows for chunk in each)
+    notes = scale_notes(chunks.layout.scale, inexact, underflows)
+    chunks = replace(
+        chunks, clues=chunks.clues._replace(underflows=inexact.underflows + underflows)
+    )
     faults = reduce(Faults.then, (chunk.faults for chunk in each))
     faults.raise_if_any(_shape(faults.size, chunks.row_shape))
     refuse("effect", (faults.size,))

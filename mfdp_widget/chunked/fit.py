@@ -14,6 +14,8 @@ from dask.delayed import delayed
 from numpy.typing import NDArray
 
 from mfdp_widget.analysis.diagnostics.low_counts import LowCounts
+from mfdp_widget.analysis.diagnostics.missing_rows import thin_tail
+from mfdp_widget.analysis.diagnostics.verdict import Verdict, decide
 from mfdp_widget.analysis.fit import Fit, RowsHeld, RowsNotHeldError
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.subset import Subset
@@ -21,13 +23,17 @@ from mfdp_widget.chunked.chunks import Chunks, Layout
 from mfdp_widget.chunked.first_pass import p_values, survey, tidied
 from mfdp_widget.chunked.row_lookup import find_positions, ids_at, rows_by_chunk
 from mfdp_widget.chunked.second_pass import gather
-from mfdp_widget.chunked.where import find_low_counts, restricted
+from mfdp_widget.chunked.where import find_low_counts, restricted, tests_in
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.adjusted_rows import AdjustedCurve
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
 from mfdp_widget.engine.numerics.reflection import Reflection
+from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
+from mfdp_widget.inputs.columns.names import is_adjusted
 from mfdp_widget.inputs.containers import numbers_in, repack
 from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.loading import as_dataset
 from mfdp_widget.inputs.values.validity import AllMissingError
 from mfdp_widget.inputs.where import nothing_left
 from mfdp_widget.text import show_number
@@ -35,21 +41,29 @@ from mfdp_widget.text import show_number
 if TYPE_CHECKING:
     import pandas as pd
 
+# A few columns of so many rows fit in any client.
+_MOST_JUDGED_WHOLE = 2_000_000
+
 
 class ChunkedFit(Fit):
     """Holds only the rows up to s2. Results with a value for each row are lazy collections."""
 
-    def __init__(self, chunks: Chunks, settings: Settings, *, tuned: bool = False) -> None:
+    def __init__(
+        self, chunks: Chunks, settings: Settings, *, tuned: bool = False, as_given: bool = False
+    ) -> None:
+        """`as_given` leaves no row out and checks nothing, for a record to know its data by."""
         s2 = settings.t_range[1]
         self._chunks = chunks
-        try:
-            self.survey = survey(restricted(chunks, settings.where), s2, settings.reflection)
-        except AllMissingError:
-            if settings.where is None:
-                raise
-            raise nothing_left(settings.where) from None
-        dataset, self.positions, all_p = gather(self.survey, settings)
-        super().__init__(dataset, settings, all_p, tuned=tuned)
+        dataset, all_p = self._gather(settings)
+        self._left_out: tuple[Diagnostic, ...]
+        tests, self._left_out = (None, ()) if as_given else tests_in(chunks, dataset)
+        if tests is not None:
+            dataset, all_p = self._gather(settings, tests)
+            dataset = dataset.with_notes(*self._left_out)
+        verdict = Verdict(settings)
+        if not as_given:
+            verdict = decide(all_p, _to_judge(chunks, dataset, all_p), settings)
+        super().__init__(dataset, settings, all_p, verdict, tuned=tuned)
         self.rows_held = RowsHeld(
             up_to=s2,
             on_screen=f"Only the {dataset.p.size:,} hypotheses with p ≤ {s2:g} are shown, of "
@@ -59,6 +73,22 @@ class ChunkedFit(Fit):
             row_axis="row, among those in memory",
             among=" among the rows that can be rejected",
         )
+
+    def _gather(self, settings: Settings, tests: Any = None) -> tuple[Dataset, PValues]:
+        chunks = restricted(self._chunks, settings.where, tests)
+        try:
+            self.survey = survey(chunks, settings.t_range[1], settings.reflection)
+        except AllMissingError:
+            if chunks is self._chunks:
+                raise
+            raise nothing_left(settings.where) from None
+        dataset, self.positions, all_p = gather(self.survey, settings)
+        return dataset, all_p
+
+    @property
+    def left_out(self) -> tuple[Diagnostic, ...]:
+        """The notes on rows that were left out since they hold no test."""
+        return self._left_out
 
     def all_rows(self, who_needs: str) -> Dataset:
         """Refuse."""
@@ -99,11 +129,12 @@ class ChunkedFit(Fit):
         """Pass over the data again."""
         return ChunkedFit(self._chunks, settings, tuned=tuned)
 
-    def unrestricted(self) -> Fit:
-        """Pass over the data again, if rows were left out."""
-        if self.settings.where is None:
+    def as_given(self, t_range: tuple[float, float]) -> Fit:
+        """Pass over the data again, if rows were left out or that T holds others."""
+        if self.settings.where is None and not self._left_out and t_range[1] == self.t_range[1]:
             return self
-        return self.refitted(replace(self.settings, where=None), tuned=self.tuned)
+        settings = Settings(t_range=t_range, permutations=self.settings.permutations)
+        return ChunkedFit(self._chunks, settings, as_given=True)
 
     def rows_kept(self) -> Floats:
         """Return how many rows are tested, and which of those are held."""
@@ -115,7 +146,7 @@ class ChunkedFit(Fit):
     def under_other_ids(self) -> Iterator[Fit]:
         """Pass over the data again for each."""
         for chunks in self._chunks.under_other_ids():
-            yield ChunkedFit(chunks, self.settings)
+            yield ChunkedFit(chunks, self.settings, as_given=True)
 
     @cached_property
     def adjusted(self) -> Any:
@@ -183,6 +214,19 @@ class ChunkedSubset(Subset):
     def all_positions(self) -> Counts:
         """Return the position in the input of each row in the set."""
         return self.fit.positions[self.held] if self.positions is None else self.positions
+
+
+def _to_judge(chunks: Chunks, held: Dataset, all_p: PValues) -> Dataset:
+    """Fetch a table's effects and adjusted values if it may be cut, since those can tell."""
+    table, layout = chunks.collection, chunks.layout
+    if layout.p is None or all_p.m > _MOST_JUDGED_WHOLE or not thin_tail(all_p):
+        return held
+    wanted = [n for n in table.columns if n in (layout.p, layout.effect) or is_adjusted(n)]
+    effect = False if layout.effect is None else layout.effect
+    whole = as_dataset(
+        table[wanted].compute(), p=layout.p, ids=False, effect=effect, scale=layout.scale
+    )
+    return replace(whole, notes=held.notes, clues=held.clues)
 
 
 def _adjust_chunk(

@@ -42,7 +42,11 @@ class _RemotePValues(PValues):
         if x > self.tails.t_range[1]:
             count = self.count_up_to(x)
             what = f"Closed testing with Simes takes the {count:,} p-values up to {x:g}, which"
-            check_fits(count * _BYTES_PER_LOWER, what, 'Use method="pooled", which needs fewer.')
+            check_fits(
+                count * _BYTES_PER_LOWER,
+                what,
+                'A higher confidence needs fewer, as does method="pooled".',
+            )
         return super().sorted_up_to(x)
 
 
@@ -54,7 +58,13 @@ def gather(found: Survey, settings: Settings) -> Gathered:
 
     ids = rows.positions if rows.ids is None else rows.ids
     dataset = Dataset(
-        piece.lower, ids, rows.effect, found.notes, chunks.columns, stated_direction=_NO_DIRECTION
+        piece.lower,
+        ids,
+        rows.effect,
+        found.notes,
+        chunks.columns,
+        stated_direction=_NO_DIRECTION,
+        clues=chunks.clues,
     )
     all_p = _RemotePValues(settings.tails(piece), partial(_over_chunks, chunks, reflection))
     return Gathered(dataset, rows.positions, all_p)

@@ -13,27 +13,54 @@ from mfdp_widget.analysis.diagnostics.low_counts import (
     tally,
 )
 from mfdp_widget.chunked.chunks import Chunks, first_rows, is_frame
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import numbers_or_nan
+from mfdp_widget.inputs.clues import ADDITIVE
 from mfdp_widget.inputs.columns.column import columns_of_frame
 from mfdp_widget.inputs.dask_guard import is_dask
+from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.no_tests import covariates_note, no_tests, not_compared
 from mfdp_widget.inputs.values.numbers import is_pandas
+from mfdp_widget.inputs.values.scales import from_logs
 from mfdp_widget.inputs.where import Rule, Where, check_independent, column_for
 from mfdp_widget.inputs.wording import show
 
 
-def restricted(chunks: Chunks, where: Where | None) -> Chunks:
-    """Return chunks of the same rows, with no p-value where they are left out."""
-    if where is None:
+def restricted(chunks: Chunks, where: Where | None, tests: Any = None) -> Chunks:
+    """Return chunks of the same rows, with no p-value where they are left out.
+
+    `tests` marks the rows of a table that hold a test, unless all do.
+    """
+    if where is None and tests is None:
         return chunks
     data, layout = chunks.collection, chunks.layout
-    if not is_frame(data):
+    if where and not is_frame(data):
         blanked = da.where(_kept(chunks, where), data, np.nan)
         return replace(Chunks.of_values(blanked, layout), collection=data)
-    blanked = _blanked_frame(chunks, where)
+    blanked = _blanked_frame(chunks, where, tests)
     needed = blanked if layout.p is None else blanked[layout.needed(data)]
     return replace(chunks, delayed=needed.to_delayed())
+
+
+def tests_in(chunks: Chunks, held: Dataset) -> tuple[Any, tuple[Diagnostic, ...]]:
+    """Mark the rows that hold a test, if the rows `held` show that some do not, and say why."""
+    table, layout, terms = chunks.collection, chunks.layout, chunks.clues.terms
+    tests, notes = True, [note for _, note in no_tests(held)]
+    if notes:
+
+        def are_compared(chunk: Any) -> Any:
+            p = from_logs(layout.numbers(chunk)[0], layout.scale)[0]
+            found = not_compared(p, numbers_or_nan(chunk[layout.effect]), are_ratios=are_ratios)
+            return type(chunk[layout.p])(~found, chunk.index)
+
+        are_ratios = held.has_ratios
+        tests = table.map_partitions(are_compared, meta=(None, bool))
+    if terms and ADDITIVE in terms.names:
+        tests &= table[terms.column].isin([ADDITIVE])
+        notes.append(covariates_note(held))
+    return tests if notes else None, tuple(notes)
 
 
 def _kept(chunks: Chunks, where: Where) -> Any:
@@ -42,9 +69,12 @@ def _kept(chunks: Chunks, where: Where) -> Any:
     return _by_mask(chunks.collection, where.values)
 
 
-def _blanked_frame(chunks: Chunks, where: Where) -> Any:
-    data, kept = chunks.collection, _kept(chunks, where)
-    return data.map_partitions(_blanked, kept, chunks.layout.p, meta=data, enforce_metadata=False)
+def _blanked_frame(chunks: Chunks, where: Where | None, tests: Any = None) -> Any:
+    data, p = chunks.collection, chunks.layout.p
+    for kept in (where and _kept(chunks, where), tests):
+        if kept is not None:
+            data = data.map_partitions(_blanked, kept, p, meta=data, enforce_metadata=False)
+    return data
 
 
 def find_low_counts(chunks: Chunks, where: Where | None) -> LowCounts | None:

@@ -17,9 +17,10 @@ DOUBTS = {
     "truncated": "The file may be cut short, and if rows are missing the bounds may not hold.",
     "zeros": "Many p-values are exactly 0: if those tests were not run, the bounds do not hold.",
     "several_terms": "The table mixes a model's terms, so a covariate can pass for a discovery.",
-    "thin_tail": "All the p-values are small: if any rows were dropped, the bounds do not hold.",
+    "repeated_names": "Gene names repeat, so genes of one name may have each other's p-values.",
+    "thin_tail": "Few p-values are large: if any rows were dropped, the bounds do not hold.",
     "linked": "Some tests look linked, and this method's bounds then fail more often than stated.",
-    "rounded": "The rounding of the p-values is not allowed for, so the bounds may not hold.",
+    "spike_at_one": "The p-values tie at the top, so this method's bounds can be far off.",
     "strata_ignored": "The p-values ignore the strata, so the bounds of this method do not hold.",
     "unlike_copies": "The null copies are unlike the data, so the bounds are too good to be true.",
     "other_scale": "A column is on another scale: if it is no sample, the bounds mean nothing.",
@@ -52,6 +53,8 @@ class Promise:
     proviso: str = ""
     # A sentence on whether the guarantee is exact, where that depends on the design.
     exactness: str = ""
+    # Why the method was chosen, unless the user named it.
+    reason: str = ""
 
     @property
     def percent(self) -> str:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from mfdp_widget.display.promise import Promise, joined
 from mfdp_widget.engine.envelope import Envelope
-from mfdp_widget.engine.line import Line
 from mfdp_widget.engine.p_values import PValues
+from mfdp_widget.engine.printed_digits import Digits
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.text import is_or_are, show_number
 
@@ -57,6 +57,13 @@ class Sentences:
         subject = everything if real == size else f"At least {real:,} of these {size:,}"
         return f"{subject} {'is' if real == 1 else 'are'} real, with {level}."
 
+    def overlap(self, shared: Statement, contrasts: str) -> str:
+        """State how many of the ids that two contrasts share are real in both."""
+        size, real, level = shared.size, shared.true_discoveries, self._promise.level
+        ids = "this one id" if size == 1 else f"these {size:,} ids"
+        holds = f"at least {real:,} {is_or_are(real)}" if real else "none can be vouched for as"
+        return f"Of {ids} in both {contrasts}, {holds} real in both, with {level}."
+
     def direction(self, signed: tuple[Statement, Statement] | None, of_what: str = "") -> str:
         """State how many of a set truly go up, and down; nothing if none of it has a sign."""
         if not (counts := truly_signed(signed)):
@@ -103,14 +110,14 @@ def truly_signed(signed: tuple[Statement, Statement] | None) -> str:
     )
 
 
-def allowance(line: Line) -> str:
-    """Say how a line allows for rounded p-values, if it does."""
-    if line.digits is None:
+def allowance(digits: Digits | None) -> str:
+    """Say how a line allows for p-values with these digits, if it does."""
+    if digits is None:
         return ""
-    how = "its further digits were cut off" if line.digits.are_cut_off else "rounding"
+    how = "further digits were cut off" if digits.are_cut_off else "rounding"
     return (
-        f"The bulk of the p-values have no more than {line.digits}, so the envelope is taken at "
-        f"the largest value that each could have had before {how}."
+        f"The small p-values are given in {digits}, so the envelope is taken at the largest value "
+        f"that each could have had before {how}."
     )
 
 

@@ -1,5 +1,6 @@
 """How many digits the p-values were printed with, and how much larger each may truly be."""
 
+import math
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -20,20 +21,50 @@ _POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
 
 
 class Digits(NamedTuple):
-    """The significant digits and the decimals of the values. The default means not rounded."""
+    """The significant digits and the decimals of the values. The default means not rounded.
+
+    Powers of ten have no significant digit.
+    """
 
     significant: int = _MOST_SIGNIFICANT + 1
     decimals: int = _MOST_DECIMALS + 1
-    # Whether the further digits were dropped, which can lose twice as much as rounding does.
+    # Whether the further digits may have been dropped, which loses twice as much as rounding does.
     are_cut_off: bool = False
+    # What a 0 may stand for, where it lies on a coarser grid than the decimals show.
+    first_step: float = 0
+
+    @staticmethod
+    def of(significant: int, decimals: int) -> "Digits":
+        """Take so many digits that they do no harm as no rounding."""
+        return Digits(min(significant, _MOST_SIGNIFICANT + 1), min(decimals, _MOST_DECIMALS + 1))
 
     def allowance(self) -> tuple[Fraction, Fraction]:
         """Return (r, s): a value printed as t is truly at most r·t + s."""
         k, d, lost = self.significant, self.decimals, 10 if self.are_cut_off else 5
+        s = Fraction(lost, 10 ** (d + 1)) if d <= _MOST_DECIMALS else Fraction(0)
         return (
             Fraction(10**k + lost, 10**k) if k <= _MOST_SIGNIFICANT else Fraction(1),
-            Fraction(lost, 10 ** (d + 1)) if d <= _MOST_DECIMALS else Fraction(0),
+            max(s, Fraction(repr(self.first_step))),
         )
+
+    @property
+    def step(self) -> float:
+        """How far apart the printed values next to 0 are; 0 if that is too little to matter."""
+        return self.first_step or (10.0**-self.decimals if self.decimals <= _MOST_DECIMALS else 0)
+
+    @property
+    def last_step(self) -> float:
+        """How far apart the printed values next to 1 are; 0 if that is too little to matter."""
+        if self.significant <= _MOST_SIGNIFICANT:
+            return 10.0**-self.significant
+        return 10.0**-self.decimals if self.decimals <= _MOST_DECIMALS else 0
+
+    def printed(self, x: float) -> float:
+        """Return the least that a value of x, from ½ up, can have been printed as."""
+        if not (self.are_cut_off and self.last_step):
+            return x
+        steps = math.floor(round(x / self.last_step, 6))
+        return round(steps * self.last_step, _MOST_DECIMALS) or 0.1
 
     def matter_for(self, m: int) -> bool:
         """Return whether ignoring this rounding would noticeably lower the confidence."""
@@ -46,20 +77,24 @@ class Digits(NamedTuple):
 
     def __str__(self) -> str:
         """As in "3 decimals"; empty if there is no allowance."""
-        counts = zip(self, Digits(), ("significant digit", "decimal"), strict=False)
-        return " or ".join(f"{n} {unit}{'s' * (n != 1)}" for n, many, unit in counts if n < many)
+        k, d = self.significant, self.decimals
+        if self.first_step:
+            return f"steps of {self.first_step:.2g}"
+        if k < min(d, _MOST_SIGNIFICANT + 1):
+            return f"{k} significant digit{'s' * (k != 1)}" if k else "powers of ten"
+        return f"{d} decimal{'s' * (d != 1)}" if d <= _MOST_DECIMALS else ""
 
 
 def most_of(each: Iterable[Digits]) -> Digits:
     """Return the most digits that any of these parts has."""
-    significant, decimals, _ = zip(*each, strict=True)
+    significant, decimals, *_ = zip(*each, strict=True)
     return Digits(max(significant), max(decimals))
 
 
-def digits_of_one(p: float) -> Digits:
+def _digits_of_one(p: float) -> Digits:
     """Read the digits off the shortest decimal of a value."""
     _, digits, exponent = Decimal(repr(p).removesuffix(".0")).as_tuple()
-    return Digits(min(len(digits), _MOST_SIGNIFICANT + 1), min(-int(exponent), _MOST_DECIMALS + 1))
+    return Digits.of(len(digits), -int(exponent))
 
 
 def digits_of(p: Floats) -> Digits:
@@ -95,4 +130,4 @@ def _have_significant(p: Floats, count: int) -> bool:
     tiny, p = p[p < _SCALES_EXACTLY], p[p >= _SCALES_EXACTLY]
     scale = _POWERS_OF_TEN[count - 1 - np.floor(np.log10(p)).astype(np.intp)]
     fit = (np.rint(p * scale) / scale == p).all()
-    return bool(fit and all(digits_of_one(x).significant <= count for x in set(tiny.tolist())))
+    return bool(fit and all(_digits_of_one(x).significant <= count for x in set(tiny.tolist())))

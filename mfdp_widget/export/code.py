@@ -33,11 +33,11 @@ def code_text(findings: Findings, origin: Origin) -> str:
     printed += [(f"p <= {t!r}:", f"{analysis}.at({t!r})") for t in findings.thresholds]
     script.lines += [f"{kept} = {{}}"] * bool(findings.kept)
     for each in findings.kept:
-        script.select(variable := f"{kept}[{literal(each.name)}]", each.subset)
-        printed.append((f"{each.name}:", variable))
+        printed.append(
+            (f"{each.name}:", script.select(f"{kept}[{literal(each.name)}]", each.subset))
+        )
     if findings.selected is not None:
-        script.select(selected, findings.selected)
-        printed.append(("selection:", selected))
+        printed.append(("selection:", script.select(selected, findings.selected)))
 
     script.lines += ["", *(f"print({literal(label)}, {value})" for label, value in printed)]
     script.lines += _parts(script, findings, rejected)
@@ -96,6 +96,8 @@ class _Script:
         known = data is not None and origin.fitted is None
         arguments = [self._users(data), *self._reading()] if data and known else self._unnamed()
         settings = fit.settings.arguments()
+        if fit.settings.method is MIRROR and not fit.asked.is_default:
+            settings["method"] = MIRROR.key
         if self._has_values:  # They are written as missing where they are left out.
             settings.pop("where", None)
         arguments += self._by() + [self._setting(*item) for item in settings.items()]
@@ -137,17 +139,21 @@ class _Script:
             '    raise mfdp.InputError("These are not the data that the explorer had.")',
         ]
 
-    def select(self, variable: str, selected: Subset) -> None:
-        """Add a selection: by its ids if they give just its rows, and else by its rows."""
+    def select(self, variable: str, selected: Subset) -> str:
+        """Add a selection, by its ids if they give just its rows. Return what to print of it."""
+        printed = (
+            f'{variable}.overlaps().query("size > 0").to_string()' if selected.overlap else variable
+        )
         ids = self._fit.ids_that_tell(selected.ids, selected) if self.has_ids else None
         analysis, name = self.own("analysis"), self.own("chosen_rows" if ids is None else "chosen")
         if ids is not None:
             self.lines += [_assign(name, ids), f"{variable} = {analysis}.select({name})"]
-            return
+            return printed
         self._uses_numpy = True
         mask = f"np.isin(np.arange({selected.mask.size}), {name})"
         rows = _assign(name, np.flatnonzero(np.asarray(selected.mask)).tolist())
         self.lines += [rows, f"{variable} = {analysis}.select({mask})"]
+        return printed
 
     def text(self) -> str:
         """Return the whole script, headed by what it takes from its surroundings."""
@@ -197,8 +203,8 @@ class _Script:
             # The call of `analyze` is unknown, but a table remembers which columns were taken.
             columns = rows.columns._asdict() if rows.columns else {}
             taken = {name: column for name, column in columns.items() if _names_columns(column)}
-            self.has_effects = "effect" in taken or rows.stated_direction is not None
             is_stacked = rows.contrasts is not None and rows.contrasts.by is None
+            self.has_effects = "effect" in taken or rows.stated_direction is not None or is_stacked
             self.has_ids = "ids" in taken or rows.own_ids is None or is_stacked
             return ["data", *(f"{name}={literal(column)}" for name, column in taken.items())]
         self._has_values = True
@@ -230,10 +236,8 @@ class _Script:
         return [f"by={name}"]
 
     def _copies(self) -> list[str]:
-        """Return the arguments that bring the null copies, or that pass them over."""
-        copies, method = self._fit.dataset.copies, self._fit.settings.method
-        if copies is not None and method == MIRROR:
-            return [f"method={literal(method.key)}"]
+        """Return the arguments that bring the null copies."""
+        copies = self._fit.copies
         if copies is None or not (name := copies.argument):
             return []
         if not copies.why_fixed and (expression := self._origin.expressions.get(name)):

@@ -65,7 +65,11 @@ class Findings:
     def directions(self) -> list[str]:
         """Return a sentence on up and down for what γ rejects and for the selection, if any."""
         parts, say = self.fit.parts, self.fit.sentences.direction
-        selected = parts.chosen(self.selected.held) if self.selected else None
+        selected = (
+            parts.chosen(self.selected.held)
+            if self.selected and not self.selected.overlap
+            else None
+        )
         rejected = parts.rejected(self.rejected.threshold)
         return list(filter(None, [say(rejected, "the rejected"), say(selected, "the selection")]))
 

@@ -29,13 +29,15 @@ def methods_text(findings: Findings) -> str:
         f"We bounded the false discovery proportion (FDP) with {method.title}, as implemented in "
         f"mfdp-widget {__version__}.",
         f"It assumes {method.assumption}.",
+        promise.reason,
         promise.limits,
         method.remark,
         fit.dataset.copies.described_test() if fit.dataset.copies else "",
         fit.copies.described() if fit.copies else "",
         _rows_tested(fit),
+        *(each.message for each in fit.left_out),
         _settings(fit),
-        allowance(fit.envelope.line),
+        allowance(fit.envelope.line.digits),
         *_results(findings),
         *_contrasts(findings),
         (promise.on_direction if has_direction else ""),
@@ -52,7 +54,10 @@ def methods_text(findings: Findings) -> str:
     if fit.second:
         sentences.append(fit.second.promise.beside_in_methods())
         citations.append(fit.second.promise.method.citation)
-    sentences += [f"The software warned: {each.message}" for each in fit.warnings]
+    for each in fit.warnings:
+        is_overruled = each.code in fit.settings.allow
+        how = "refused the data, and we overruled it" if is_overruled else "warned"
+        sentences.append(f"The software {how}: {each.message}")
     return "\n".join([joined(sentences), "", *dict.fromkeys(citations)])
 
 
@@ -115,12 +120,9 @@ def _results(findings: Findings) -> list[str]:
             if below.size
             else f"No p-value was at most {show_number(t)}."
         )
-    results += [
-        f"The set “{each.name}” has {each.subset.size:,}; {_chosen(each.subset, fit)}"
-        for each in findings.kept
-    ]
+    results += [f"The set “{each.name}” has {_chosen(each.subset, fit)}" for each in findings.kept]
     if (selected := findings.selected) is not None:
-        results.append(f"We also selected a set of {selected.size:,}; {_chosen(selected, fit)}")
+        results.append(f"We also selected a set of {_chosen(selected, fit)}")
     return results
 
 
@@ -158,12 +160,15 @@ def _contrasts(findings: Findings) -> list[str]:
 
 
 def _chosen(selection: Subset, fit: Fit) -> str:
+    size, bounds = f"{selection.stated.size:,}", _bounds(selection, fit)
+    if overlap := selection.overlap:
+        return f"{size} in both {overlap.contrasts}, each true only if real in both; {bounds}."
     signed = fit.sentences.direction(fit.parts.chosen(selection.held), "those")
-    return joined([f"{_bounds(selection, fit)}.", signed])
+    return joined([f"{size}; {bounds}.", signed])
 
 
 def _bounds(selection: Subset, fit: Fit) -> str:
-    own = _bound(selection, fit.promise.level)
+    own = _bound(selection.stated, fit.promise.level)
     if fit.second is None:
         return own
     false = fit.second_bound(selection)

@@ -50,7 +50,8 @@ def _carried(record: Json, earlier: Fit, rows: Counts | None, fit: Fit) -> Json:
         old = earlier.select(record_format.decode_selection(earlier, selection)).mask
         mask = np.zeros(fit.select([]).mask.size, bool)
         mask[moved(np.flatnonzero(np.asarray(old)))] = True
-        return record_format.as_runs(mask) if mask.any() else []
+        further = selection if isinstance(selection, dict) else {}
+        return further | record_format.as_runs(mask) if mask.any() else []
 
     record = record | {"data": fingerprint(fit), "selection": by_rows(record["selection"])}
     if record["version"] >= record_format.NAMING:

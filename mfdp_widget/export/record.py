@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -14,12 +13,13 @@ import numpy as np
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.fit import Fit
-from mfdp_widget.analysis.settings import Settings
+from mfdp_widget.analysis.options import REFUSED
+from mfdp_widget.analysis.overlaps import as_overlap
+from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.display.placement import WHOLE
 from mfdp_widget.engine.arrays import Curve
-from mfdp_widget.engine.methods import METHODS, MIRROR, POOLED
-from mfdp_widget.engine.methods.method import Method
+from mfdp_widget.engine.methods import METHODS, MIRROR
 from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
 from mfdp_widget.export.findings import Findings
@@ -27,7 +27,7 @@ from mfdp_widget.export.fingerprint import describe_copies, difference, digest, 
 from mfdp_widget.export.migration import migrated
 from mfdp_widget.export.record_format import NAMING, VIEWING, DamagedRecordError, Json
 from mfdp_widget.export.state import SelectedIds, View
-from mfdp_widget.export.writing import PathLike, as_file, write_atomically
+from mfdp_widget.export.writing import PathLike, as_file, locked, write_atomically
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.where import Rule, checked_where
 
@@ -39,7 +39,7 @@ _PROBES = np.union1d(np.linspace(0, 1, 65), 2.0 ** -np.arange(7, 40))
 
 
 class Stored(NamedTuple):
-    """The fields of a `State` as a record has them. A selection is ids or a mask."""
+    """The fields of a `State` as a record has them. A selection is ids, a mask or a `Selection`."""
 
     gamma: float
     thresholds: tuple[float, ...]
@@ -71,11 +71,12 @@ class Record:
         self.name = os.fspath(path)
         self.analysis = analysis
         self.stored: Stored | None = None
+        self._is_same_call = False
         # By identity, since two sets with the same bounds compare equal.
         self._encoded: dict[int, tuple[Subset, Any]] = {}
 
         called = _describe(unwrap(analysis))
-        whole = unwrap(analysis).unrestricted()
+        whole = unwrap(analysis).as_given(analysis.t_range)
         data = fingerprint(whole)
         self._saved: Json = {
             "format": record_format.NAME,
@@ -108,6 +109,10 @@ class Record:
                 each.subset,
                 self._saved["kept_selections"][each.name],
             )
+        # An older record says the same of its method in another way. That needs no rewriting.
+        if self._is_same_call:
+            state = self._state(findings)
+            self._saved |= {key: state[key] for key in ("settings", "last_called_with")}
         _KEEPERS[self._key] = self
 
     def save(self, findings: Findings) -> str:
@@ -131,13 +136,14 @@ class Record:
             return f"A newer explorer keeps the record {self.name!r}: changes here are not saved."
         content = record_format.dumps(record)
         try:
-            if (found := self._read()) not in (None, self._content, self._attempted, content):
-                return (
-                    f"Something else has changed the record {self.name!r}, so changes here are "
-                    "not saved. Run the cell again to load it."
-                )
-            self._content, self._attempted = found, content
-            write_atomically(self._path, [content])
+            with locked(self._path):
+                if (found := self._read()) not in (None, self._content, self._attempted, content):
+                    return (
+                        f"Something else has changed the record {self.name!r}, so changes here are "
+                        "not saved. Run the cell again to load it."
+                    )
+                self._content, self._attempted = found, content
+                write_atomically(self._path, [content])
         except OSError as error:
             self._unsaved = record
             return (
@@ -163,7 +169,7 @@ class Record:
         compared = whole
         if data.get("rows_up_to") not in (None, began_range[1]) and "rows_up_to" in record["data"]:
             # Which rows of a Dask collection are at hand depends on T.
-            compared = whole.retuned(t_range=began_range)
+            compared = fit.as_given((began_range[0], began_range[1]))
         if fit.dataset.unsnapped is not None and record["began_with"]["permutations"] is None:
             compared = whole.described_as(replace(whole.dataset, p=fit.dataset.unsnapped))
         data = data if compared is whole else fingerprint(compared)
@@ -184,6 +190,9 @@ class Record:
         if fit is not unwrap(self.analysis):
             self.analysis = wrap(Analysis, fit)
         self.stored = _stored(record, fit, self._x)
+        self._is_same_call = not fit.tuned and _but_for_method(called) == _but_for_method(
+            record["last_called_with"]
+        )
         self._saved = record
 
     def _state(self, findings: Findings) -> Json:
@@ -252,11 +261,16 @@ def _stored(record: Json, fit: Fit, x_in_call: str) -> Stored:
         if given["x_in_call"] != x_in_call and (x_in_call or not view.x):
             view = view._replace(x="", window=WHOLE)
         styles = given["kept_styles"] if len(set(given["kept_styles"])) == len(kept) else styles
-    decoded = (record_format.decode_selection(fit, each) for each in kept.values())
-    selection = record_format.decode_selection(fit, record["selection"])
+    selection, *decoded = (_chosen(fit, each) for each in (record["selection"], *kept.values()))
     named = list(zip(kept, decoded, styles, strict=False))
     gamma, *thresholds = map(float, (record["gamma"], *record["thresholds"]))
     return Stored(gamma, tuple(thresholds), selection, named, pinned, view)
+
+
+def _chosen(fit: Fit, stored: Any) -> Any:
+    chosen = record_format.decode_selection(fit, stored)
+    is_overlap = isinstance(stored, dict) and stored.get("overlap")
+    return wrap(Selection, as_overlap(fit.select(chosen))) if is_overlap else chosen
 
 
 def last_call(path: PathLike) -> Json:
@@ -280,85 +294,74 @@ def last_call(path: PathLike) -> Json:
             f"The record {name!r} was made with null copies, which a results file does not hold. "
             "Open it in Python, with explore(), and call to_html()."
         )
-    known = record_format.SETTINGS | record_format.LATER_SETTINGS
+    known = record_format.SETTINGS | record_format.LATER_SETTINGS | {"allow": None}
     return {setting: value for setting, value in called.items() if setting in known}
 
 
 def _resumed(fit: Fit, record: Json, called: Json, spelled_out: list[str]) -> Fit:
     """Return the fit to show for this call: as the record left it, and tuned if it must be."""
-    began, kept, m = record["began_with"], record["settings"], fit.m
-    settings = fit.settings
-    is_new_call = _fixed(called, m) != _fixed(record["last_called_with"], m)
+    began, kept, last = (record[key] for key in ("began_with", "settings", "last_called_with"))
+    settings, m = fit.asked, fit.m
+    is_new_call = _fixed(called, m) != _fixed(last, m)
     # A default that the call spells out, and last time did not, is asked for like any other value.
-    newly = set(spelled_out) - set(record["last_called_with"].get("spelled_out", spelled_out))
+    newly = set(spelled_out) - set(last.get("spelled_out", spelled_out))
     is_new_call = is_new_call or any(kept.get(name) != called.get(name) for name in newly)
     if not is_new_call:  # Otherwise the call is the latest word.
-        if kept.get("method") != called.get("method"):
-            settings = settings.by(_method_of(kept))
+        if kept.get("method") not in (called.get("method"), None):
+            # Earlier releases had a button for that.
+            is_default = METHODS[kept["method"]] is fit.verdict.default and settings.is_default
+            settings = replace(settings.by(METHODS[kept["method"]]), is_default=is_default)
         if _fixed(kept, m)[:2] != _fixed(called, m)[:2]:
             settings = replace(settings, c=kept["c"], t_range=tuple(kept["t_range"]))
-        if isinstance(where := kept.get("where"), str) and where != called.get("where"):
-            settings = replace(settings, where=checked_where(where))
+    # The filter that the button set stays, until a call names another.
+    if isinstance(kept.get("where"), str) and "where" not in called and "where" not in last:
+        settings = replace(settings, where=checked_where(kept["where"]))
 
     advised = None
-    if "where" not in began and ("where" in kept or "where" in called):
-        advised = fit.refitted(
-            replace(fit.settings, where=None, tested=None), tuned=False
-        ).advised_where
-        if advised and settings.arguments().get("where") == advised.text:
+    if "where" not in began and isinstance(settings.where, Rule):
+        whole = replace(fit.asked, where=None, allow=tuple(REFUSED))
+        advised = (fit.refitted(whole, tuned=False) if fit.asked.where else fit).advised_where
+        if advised and settings.where.text == advised.text:
             settings = replace(settings, where=advised)
-    is_no_choice = partial(_is_no_choice, fit, advised.text if advised else None)
-    is_sound = is_no_choice(began, kept, was_judged=True)
-    is_sound = is_sound and (not is_new_call or is_no_choice(kept, called, was_judged=False))
-    tuned = bool(record["tuned"]) or fit.tuned or not is_sound
-    if (settings, tuned) == (fit.settings, fit.tuned):
-        return fit
-    return fit.refitted(settings, tuned=tuned)
+    shown = fit if settings == fit.asked else fit.refitted(settings, tuned=fit.tuned)
+
+    # What was free when it was recorded stays so.
+    free = {name: kept.get(name) for name in ("method", "tested", "copies", "where")}
+    is_sound = _is_same_choice(shown, began | free, kept, None)
+    if is_new_call:
+        is_sound = is_sound and _is_same_choice(shown, kept, _describe(shown), advised)
+    if is_sound and not record["tuned"]:
+        return shown
+    return shown.refitted(settings, tuned=True)
 
 
-def _is_no_choice(
-    fit: Fit, advised_where: str | None, before: Json, after: Json, *, was_judged: bool
-) -> bool:
-    """Return whether a change of settings is free of tuning.
-
-    It is if it changes nothing, adds a fact of the design, or follows a diagnostic's advice.
-
-    One that `was_judged` when it was recorded stands, even if the warnings have since changed.
-    """
+def _is_same_choice(fit: Fit, before: Json, after: Json, advised: Rule | None) -> bool:
+    """Return whether the settings `after` add only facts of the design to those `before`."""
     expected = before | {"permutations": before["permutations"] or after["permutations"]}
-    if "where" not in before and advised_where and after.get("where") == advised_where:
-        expected["where"] = advised_where
-    if _fixed(after, fit.m) == _fixed(expected, fit.m):
-        return True
-    old, new = _method_of(before), _method_of(after)
-    expected |= {"tested": after.get("tested")}
-    if new != old:
-        unused = dict.fromkeys({"c", "shape", "weight"} - set(new.takes))
-        expected |= unused | {name: after.get(name) for name in ("method", "copies")}
-    if _fixed(after, fit.m) != _fixed(expected, fit.m):
-        return False
-    if was_judged:
-        return True
-
-    # A shape or a weight has next to no bearing on the warnings.
-    first = Settings(before["c"], tuple(before["t_range"]), permutations=before["permutations"])
-    first = replace(first, where=fit.settings.where if "where" in before else None)
-    try:
-        earlier = fit.refitted(replace(first.by(old), tested=before.get("tested")), tuned=False)
-    except InputError:  # The null copies of that call are not at hand.
-        return False
-    is_advised = earlier.advice == new
-    if new == POOLED:  # These advise it for any table, unless a link puts Simes first.
-        is_advised = any(each.code in ("spike_at_one", "coarse") for each in earlier.warnings)
-    if after.get("tested") == before.get("tested"):
-        return is_advised
-    has_grown = after.get("tested", 0) > before.get("tested", 0)
-    is_needed = new == old or is_advised or (old, new) == (MIRROR, POOLED)
-    return has_grown and is_needed and "filtered" in earlier.promise.doubts
+    if advised and "where" not in before and after.get("where") == advised.text:
+        expected["where"] = advised.text
+    if fit.verdict.lacks_rows and (after.get("tested") or 0) > (before.get("tested") or 0):
+        expected["tested"] = after["tested"]
+    # Nobody chose the default, so it is no second try, whether or not the call names it.
+    is_default = not before.get("method") and _used(after) == fit.verdict.default.key
+    if (
+        is_default
+        or _used(before) == _used(after)
+        or not (before.get("method") or after.get("method"))
+    ):
+        expected["method"] = after.get("method")
+    if "c" not in METHODS[_used(after)].takes:
+        expected["c"] = after["c"]
+    return _fixed(after, fit.m) == _fixed(expected, fit.m)
 
 
-def _method_of(settings: Json) -> Method:
-    return METHODS[settings.get("method", MIRROR.key)]
+def _used(settings: Json) -> str:
+    """Return the method that these settings gave."""
+    return str(settings.get("method") or settings.get("default", MIRROR.key))
+
+
+def _but_for_method(settings: Json) -> Json:
+    return {key: settings[key] for key in settings.keys() - {"method", "default", "spelled_out"}}
 
 
 @contextmanager
@@ -375,11 +378,19 @@ def _reading(name: str) -> Iterator[None]:
 
 
 def _describe(fit: Fit) -> Json:
-    settings = fit.settings
+    """Return the settings as the call gave them, and the method if the data chose it."""
+    settings, method = fit.asked, fit.settings.method
     s1, s2 = settings.t_range
     shape, weight = settings.options.shape, settings.options.weight
     is_named, given = isinstance(settings.weight, str), settings.arguments()
+    given.pop("method", None)
+    if not (settings.is_default or method is MIRROR is fit.verdict.default) or fit.copies:
+        given["method"] = method.key
+    elif method is not MIRROR:
+        given["default"] = method.key
     return {
+        **({"default": given["default"]} if "default" in given else {}),
+        **({"allow": list(settings.allow)} if settings.allow else {}),
         **{name: given[name] for name in record_format.ADDED_SETTINGS if name in given},
         **({"copies": describe_copies(fit.copies)} if fit.copies else {}),
         **({"where": _describe_where(fit)} if settings.where else {}),

@@ -16,13 +16,13 @@ from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.methods import METHODS
 from mfdp_widget.errors import InputError
-from mfdp_widget.export.writing import RECORD_FORMAT, encode
+from mfdp_widget.export.writing import encode
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, ids_written
 from mfdp_widget.inputs.wording import show
 
 Json = dict[str, Any]
 
-NAME = RECORD_FORMAT
+NAME = "mfdp-widget record"
 VERSION = 4
 # The first format with kept selections and pinned names, and the first with the view and where=.
 NAMING, VIEWING = 3, 4
@@ -68,7 +68,8 @@ def loads(content: bytes, name: str) -> Json:
     if "spelled_out" in record["last_called_with"]:
         _check(record["last_called_with"], {"spelled_out": _are_texts}, "last_called_with.")
     for key in HOLD_SETTINGS:
-        added = {name: check for name, check in LATER_SETTINGS.items() if name in record[key]}
+        optional = LATER_SETTINGS | {"default": ADDED_SETTINGS["method"], "allow": _are_texts}
+        added = {name: check for name, check in optional.items() if name in record[key]}
         _check(record[key], added, f"{key}.")
     return record
 
@@ -82,6 +83,8 @@ def version_for(record: Json, written: Json) -> int:
 
 def encode_selection(fit: Fit, selected: Subset, chosen: Sequence[Any]) -> list[str | int] | Json:
     """Return the ids where they are few and tell the rows exactly; otherwise runs of rows."""
+    if selected.overlap:
+        return as_runs(selected.held) | {"overlap": True}
     listed = fit.ids_that_tell(as_ids(chosen), selected) if len(chosen) <= _MOST_IDS else None
     return as_runs(np.asarray(selected.mask)) if listed is None else listed
 

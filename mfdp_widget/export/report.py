@@ -102,13 +102,16 @@ def _list(name: str, selection: Subset | None, shown: RowDisplay) -> str:
         f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
         for cells in zip(*columns.values(), strict=True)
     )
+    count = f"{selection.size:,}"
+    if selection.overlap:
+        count = f"{selection.stated.size:,} in both contrasts, in {count} rows"
     cut = (
         f", of which the {rows.size:,} with the smallest p-values are listed"
         if rows.size < selection.size
         else ""
     )
     return (
-        f"<details><summary>{html.escape(name)}: {selection.size:,}{cut}</summary>"
+        f"<details><summary>{html.escape(name)}: {count}{cut}</summary>"
         f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></details>\n"
     )
 

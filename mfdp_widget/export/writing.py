@@ -1,11 +1,13 @@
 """Write a file so that a reader finds the old content or the new, and never a part."""
 
+import hashlib
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from errno import EACCES
 from pathlib import Path
 
@@ -14,9 +16,19 @@ from mfdp_widget.inputs.wording import show
 
 PathLike = str | os.PathLike[str]
 
-RECORD_FORMAT = "mfdp-widget record"
-_RECORD_START = re.compile(rb'(?s)\A\s*\{.*"format":\s*"' + RECORD_FORMAT.encode())
-_LOOKED_AT = 1 << 16
+# What a figure's file says that it was made by.
+FIGURE_MAKER = "mfdp-widget figure"
+_AFTER_ADJUSTED = b"rejected|gamma|method|caveat|note"
+# By these, a file is known as an earlier export of each kind.
+_EXPORTS = {
+    "table": rb"\A(\xef\xbb\xbf)?(contrast.)?id.(effect.)?(direction.)?p.adjusted.rejected.gamma\b",
+    "adjusted table": rb'\A.*[,;\t]"?(mfdp_)*adjusted( .*|(.(mfdp_)*(%b))*)\n' % _AFTER_ADJUSTED,
+    "figure": FIGURE_MAKER.encode(),
+    "report": rb'(?s)\A<!doctype html>.*<main class="mfdp-report">',
+}
+_LOOKED_AT = 1 << 20
+# No write of a record takes this long, so a lock that stays longer was left by a crash.
+_STALE_SECONDS = 5
 
 
 def as_path(path: object, name: str = "path") -> Path:
@@ -35,16 +47,10 @@ def as_file(path: object, name: str = "path") -> Path:
     return absolute
 
 
-def check_spares(target: Path, inputs: Iterable[str | None]) -> None:
-    """Refuse to export onto an input, by any of its names, or onto any explorer's record."""
-    if not target.is_file():
+def refuse_to_overwrite(target: Path, kind: str, inputs: Iterable[str | None] = ()) -> None:
+    """Let an export replace only an empty file, or an earlier one of its kind that is no input."""
+    if not target.is_file() or not (size := target.stat().st_size):
         return
-    with suppress(OSError), target.open("rb") as file:
-        if _RECORD_START.search(file.read(_LOOKED_AT)):
-            raise InputError(
-                f"{show(target.name)} is an explorer's record, and would be overwritten. Give the "
-                "export another name."
-            )
     for path in filter(None, inputs):
         with suppress(OSError):
             if target.samefile(path):
@@ -52,6 +58,33 @@ def check_spares(target: Path, inputs: Iterable[str | None]) -> None:
                     f"{show(target.name)} is an input, and would be overwritten. Give the export "
                     "another name."
                 )
+    with target.open("rb") as file:
+        start = file.read(_LOOKED_AT)
+        file.seek(max(size - _LOOKED_AT, len(start)))  # A PDF names its maker at its end.
+        if re.search(_EXPORTS[kind], start + file.read()):
+            return
+    raise InputError(
+        f"{show(target.name)} would be overwritten, and is no {kind} that was exported earlier. It "
+        "may be data or a record. Give the export another name, or delete the file first."
+    )
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other processes out, from the last look at a file until it is replaced."""
+    real = Path(os.path.realpath(path))
+    lock = real.with_name(f".mfdp-{hashlib.sha256(os.fsencode(real.name)).hexdigest()[:16]}.lock")
+    gives_up_at = time.monotonic() + _STALE_SECONDS
+    while True:
+        try:
+            lock.touch(exist_ok=time.monotonic() > gives_up_at)
+            break
+        except FileExistsError:
+            time.sleep(0.01)
+    try:
+        yield
+    finally:
+        lock.unlink(missing_ok=True)
 
 
 def encode(text: str) -> bytes:

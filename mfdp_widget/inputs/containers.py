@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap
+from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column, columns_of_frame, columns_of_other_frame
 from mfdp_widget.inputs.dataset import Dataset
@@ -17,9 +17,10 @@ from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import Inexact, is_number
-from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers, parse_p_values
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
 from mfdp_widget.inputs.values.pairs import one_triangle
-from mfdp_widget.inputs.values.results_of_tests import is_result, notes_on_result, p_values_in
+from mfdp_widget.inputs.values.results_of_tests import adjusted_by, is_result, p_values_in
+from mfdp_widget.inputs.where import restricted
 from mfdp_widget.inputs.wording import show
 
 
@@ -29,14 +30,15 @@ def unpack(container: Any, taker: str) -> tuple[Floats, Dataset]:
     `taker` is the function that the user called.
     """
     if isinstance(container, Hypotheses):
-        return unwrap(container).p, unwrap(container)
-    values, notes = numbers_in(container, taker)
-    values, pair_notes = one_triangle(values)
-    return values, Dataset(np.empty(0), notes=notes + pair_notes + notes_on_result(container))
+        rows = restricted(unwrap(container), None)
+        return rows.p, rows
+    values, inexact = numbers_in(container, taker)
+    clues = Clues(adjusted_by=adjusted_by(container), underflows=inexact.underflows)
+    return one_triangle(values)[0], Dataset(np.empty(0), clues=clues)
 
 
-def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, tuple[Diagnostic, ...]]:
-    """Return the numbers in a container that holds only p-values, with notes on reading them."""
+def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, Inexact]:
+    """Return the numbers in a container of p-values. A float64 array is not copied or checked."""
     if isinstance(container, str | os.PathLike) and not is_number(str(container)):
         raise InputError(
             f"{taker} takes p-values, but found the text or path {show(container)}. "
@@ -53,12 +55,12 @@ def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, tuple[Dia
         return _one_family(columns_of_other_frame(frame), values, taker)
     if (series := other_frames.as_series(container)) is not None:
         container = other_frames.series_values(series)
-    return parse_p_values(container)
+    return parse_numbers(p_values_in(container), "p-values")
 
 
 def _one_family(
     columns: Sequence[Column], values: Sequence[Any], taker: str
-) -> tuple[Floats, tuple[Diagnostic, ...]]:
+) -> tuple[Floats, Inexact]:
     """Read a frame like a matrix, unless it is a results table."""
     if (other := _not_p_values(columns)) is not None:
         instead = ", or use analyze(table).to_frame()" if taker == "adjust" else ""
@@ -71,7 +73,7 @@ def _one_family(
         for column, cells in zip(columns, values, strict=True)
     ]
     matrix = np.column_stack([numbers for numbers, _ in parsed]) if parsed else np.empty((0, 0))
-    return matrix, sum((inexact for _, inexact in parsed), Inexact()).notes
+    return matrix, sum((inexact for _, inexact in parsed), Inexact())
 
 
 def _not_p_values(columns: Sequence[Column]) -> Column | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Set, Sized
+from collections.abc import Callable, Hashable, Mapping, Set, Sized
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,10 +15,11 @@ from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence, count_tests, summed
-from mfdp_widget.inputs.annotations.direction import Direction, find_direction
+from mfdp_widget.inputs.annotations.direction import Direction, find_direction, of_contrasts
 from mfdp_widget.inputs.annotations.labels import Labels
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns, are_values
 from mfdp_widget.inputs.annotations.roles import find_label
+from mfdp_widget.inputs.clues import ADDITIVE, Clues, together
 from mfdp_widget.inputs.columns.choice import Choice, Columns
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.column_checks import run_checks
@@ -35,7 +36,7 @@ from mfdp_widget.inputs.ids.matching import (
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
 from mfdp_widget.inputs.values.pairs import one_triangle
-from mfdp_widget.inputs.values.results_of_tests import notes_on_result, p_values_in
+from mfdp_widget.inputs.values.results_of_tests import adjusted_by, p_values_in
 from mfdp_widget.inputs.values.scales import Scale, to_p_values
 from mfdp_widget.inputs.wording import show
 
@@ -63,11 +64,15 @@ class Misread(NamedTuple):
 
 
 class Restriction(NamedTuple):
-    """The setting `where`, the rows that it has `kept`, and the p-values of all the rows."""
+    """The setting `where`, the rows that it has `kept`, and the p-values of all the rows.
+
+    Rows that hold no test are left out too, even with no `where`. `no_tests` tells of those.
+    """
 
     where: Any
     kept: Mask
     given_p: Floats
+    no_tests: tuple[Diagnostic, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,6 +120,8 @@ class Dataset:
         None if the direction is to be found from the effect and the other columns.
     restriction : Restriction or None
         If there is one, `p` is NaN in the rows that it leaves out.
+    clues : Clues
+        What the source shows about the p-values.
     """
 
     p: Floats
@@ -137,6 +144,7 @@ class Dataset:
     contrasts: Contrasts[Dataset] | None = None
     stated_direction: Direction | None = None
     restriction: Restriction | None = None
+    clues: Clues = field(default_factory=Clues)
 
     def __post_init__(self) -> None:
         read_only(self.p)
@@ -164,9 +172,27 @@ class Dataset:
     @cached_property
     def direction(self) -> Direction:
         """Which way each row's test points."""
-        return self.stated_direction or find_direction(
+        if self.stated_direction:
+            return self.stated_direction
+        if family := self.contrasts:
+            return of_contrasts(
+                family.names, family.rows, [each.direction for each in family.alone]
+            )
+        return find_direction(
             self.given_p, self.effect, self.effect_label, self.others, are_ratios=self.has_ratios
         )
+
+    @cached_property
+    def covariates(self) -> Mask | None:
+        """The rows in which PLINK gives another term than the variant's own, if there are any."""
+        if (family := self.contrasts) and family.by is None:
+            each = [(part.covariates, np.zeros(part.p.size, bool)) for part in family.alone]
+            found = np.concatenate([none if own is None else own for own, none in each])
+            return found if found.any() else None
+        terms = self.clues.terms
+        if terms and ADDITIVE in terms.names and terms.column in self.others.named:
+            return np.asarray(self.others.texts(terms.column) != ADDITIVE)
+        return None
 
     @property
     def where(self) -> Any:
@@ -177,6 +203,11 @@ class Dataset:
     def given_p(self) -> Floats:
         """The p-values, also of the rows that `where` leaves out."""
         return self.restriction.given_p if self.restriction else self.p
+
+    @property
+    def no_tests(self) -> tuple[Diagnostic, ...]:
+        """The notes on rows that were left out since they hold no test."""
+        return self.restriction.no_tests if self.restriction else ()
 
     def unrestricted(self) -> Dataset:
         """Return the same rows, with none left out."""
@@ -194,11 +225,6 @@ class Dataset:
             return False
         last = self.index.get_level_values(-1)
         return is_numbering(last) and _are_same_numbers(last, self.own_ids)
-
-    @property
-    def has_strata(self) -> bool:
-        """Whether the samples were in strata, for which only the null copies allow."""
-        return any(each.code == "strata_ignored" for each in self.notes)
 
     @property
     def axis(self) -> Axis:
@@ -291,7 +317,8 @@ class Dataset:
         return as_series_if_named(given)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"chosen_labels": self.labels, "stated_direction": self.direction}
+        found = {"chosen_labels": self.labels, "stated_direction": self.direction}
+        return vars(self) | found | {"covariates": self.covariates}
 
 
 def _size(given: Any) -> int | None:
@@ -305,7 +332,7 @@ def _are_same_numbers(index: Any, ids: Any) -> bool:
 
 def checked_dataset(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Dataset:
     """Check and copy a user's values. Without `ids`, those of a Series are its index."""
-    whole, notes = to_p_values(*parse_numbers(p_values_in(p), "p-values"), scale)
+    whole, notes, clues = to_p_values(*parse_numbers(p_values_in(p), "p-values"), scale)
     values, pair_notes = one_triangle(whole)
     is_new = type(p) in (list, tuple) or (
         isinstance(p, np.ndarray) and not np.may_share_memory(p, values)
@@ -313,7 +340,8 @@ def checked_dataset(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -
     index = p.index if is_pandas(p, "Series") else None
     rows = Dataset(
         values.ravel() if is_new else values.flatten(),
-        notes=notes + pair_notes + notes_on_result(p),
+        notes=notes + pair_notes,
+        clues=clues._replace(adjusted_by=adjusted_by(p)),
         index=index,
         shape=values.shape,
         dimensions=dimensions_of(p),
@@ -343,16 +371,21 @@ def from_columns(
     return as_chosen(dataset, choice, checks_on_frame(choice, load))
 
 
-def checks_on_frame(choice: Choice, load: Callable[[Column], Any]) -> tuple[Diagnostic, ...]:
+def checks_on_frame(choice: Choice, load: Callable[[Column], Any]) -> Clues:
     """Run the column checks on a frame."""
     if not choice.checks:
-        return ()
+        return Clues()
     distinct = {at.position: set(id_texts(as_ids(load(at)))) for at, _ in choice.checks}
     ids = load(choice.ids) if choice.ids else getattr(load(choice.p), "index", None)
     return run_checks(choice.checks, distinct, ids)
 
 
-def as_chosen(dataset: Dataset, choice: Choice, told: Iterable[Diagnostic]) -> Dataset:
-    """Add the chosen columns' names, and the notes from choosing and checking them."""
-    chosen = replace(dataset, columns=choice.columns, other_id_columns=choice.other_id_columns)
-    return chosen.with_notes(*choice.notes, *told)
+def as_chosen(dataset: Dataset, choice: Choice, checked: Clues) -> Dataset:
+    """Add the chosen columns' names, and what came of choosing and checking them."""
+    return replace(
+        dataset,
+        columns=choice.columns,
+        other_id_columns=choice.other_id_columns,
+        notes=dataset.notes + choice.notes,
+        clues=together([dataset.clues, choice.clues, checked]),
+    )

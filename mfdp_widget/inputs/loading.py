@@ -13,7 +13,7 @@ import numpy as np
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import Facade, unwrap, wrap
 from mfdp_widget.inputs.annotations.direction import Direction
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.annotations.other_columns import OtherColumns, as_cells
 from mfdp_widget.inputs.columns.choice import Choice, choose, column_named
 from mfdp_widget.inputs.columns.column import (
     SAMPLE_ROWS,
@@ -223,7 +223,7 @@ def _from_several(data: Any, options: list[dict[str, Any]], scale: Any) -> Datas
         raise InputError(
             f"p={show([each['p'] for each in options])} names columns, but the data is not a table."
         )
-    as_given = cache(lambda column: as_ids(cells(column)).copy())
+    as_given = cache(lambda column: as_cells(cells(column)))
 
     def load(choice: Choice, own: dict[str, Any]) -> Dataset:
         dataset = from_columns(choice, cells, own["ids"], own["effect"])

@@ -18,6 +18,7 @@ from mfdp_widget.inputs.columns.choice import column_named
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.dataset import Dataset, Restriction
 from mfdp_widget.inputs.ids.lookup import checked_mask
+from mfdp_widget.inputs.no_tests import no_tests
 from mfdp_widget.inputs.values.numbers import parse_numbers
 from mfdp_widget.inputs.wording import show
 from mfdp_widget.text import show_number
@@ -98,28 +99,33 @@ def checked_where(given: Any) -> Where | None:
 
 
 def restricted(rows: Dataset, where: Where | None) -> Dataset:
-    """Return the same rows, of which only those that `where` keeps have a p-value."""
-    if rows.where == where:
+    """Return the same rows, of which only the tests that `where` keeps have a p-value."""
+    if rows.restriction and rows.where == where:
         return rows
     rows = rows.unrestricted()
-    if where is None:
+    others = list(no_tests(rows))
+    if where is None and not others:
         return rows
+    kept, notes = np.ones(rows.p.size, bool), tuple(note for _, note in others)
     if isinstance(where, Rule):
         kept = where.holds(_values(rows, where))
-    else:
-        kept, notes = checked_mask(rows, where.values, "where")
-        rows = rows.with_notes(*notes)
+    elif where:
+        kept, matched = checked_mask(rows, where.values, "where")
+        rows = rows.with_notes(*matched)
     p = np.where(kept, rows.p, np.nan)
+    for left_out, _ in others:
+        p[left_out] = np.nan
     if np.isnan(p).all():
         raise nothing_left(where)
     copies = rows.copies and rows.copies.among(kept)
-    return replace(
-        rows, p=p, copies=copies, restriction=Restriction(where, read_only(kept), rows.p)
-    )
+    restriction = Restriction(where, read_only(kept), rows.p, notes)
+    return replace(rows, p=p, copies=copies, restriction=restriction)
 
 
-def nothing_left(where: Where) -> InputError:
-    """Word the refusal of a `where` that no test meets."""
+def nothing_left(where: Where | None) -> InputError:
+    """Word the refusal of data in which no test is left."""
+    if where is None:
+        return InputError("There are no p-values: each is 0 with no effect, or a covariate's.")
     given = show(where.text) if isinstance(where, Rule) else "mask"
     return InputError(f"where={given} leaves no row that has a p-value.")
 

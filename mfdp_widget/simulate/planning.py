@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mfdp_widget.analysis.options import check_confidence, check_method
+from mfdp_widget.analysis.options import check_choice, check_confidence
 from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.methods import METHODS, MIRROR
 from mfdp_widget.errors import InputError
 from mfdp_widget.simulate.procedures import Procedure, discoveries
 from mfdp_widget.simulate.runner import Runner, mean_and_se
@@ -66,7 +67,8 @@ def plan(
     repeats, seed, workers, progress, improved, shape, weight
         As for `error_rate`.
     method, confidence, tested
-        As for `adjust`. "simes" has no c, so only its ranges are compared.
+        As for `adjust`, but the default method is always "mirror". "simes" has no c, so only its
+        ranges are compared.
 
     Returns
     -------
@@ -93,7 +95,9 @@ def plan(
     if not any(map(np.iterable, ranges)):
         ranges = [tuple(ranges)]
     base = Settings(
-        method=check_method(method), confidence=check_confidence(confidence), tested=tested
+        method=MIRROR if method is None else METHODS[check_choice(method, "method", METHODS)],
+        confidence=check_confidence(confidence),
+        tested=tested,
     )
     offsets = None if c is None and "c" in base.method.takes else as_list(c, "c")
 

@@ -24,12 +24,6 @@ from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.page_text import as_labels
 from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
 
-_METHOD_ON_A_BUTTON = {
-    "pooled": "the pooled envelope",
-    "simes": "Simes",
-    "resampling": "resampling",
-}
-
 
 class Presenter:
     """Turns one fit into widget state, whose size does not grow with m."""
@@ -55,12 +49,15 @@ class Presenter:
             "logEdge": edge,
             "edgeNote": edge_note(envelope),
             "confidence": promise.percent,
-            "method": {"name": promise.method.name, "about": promise.about, "basis": promise.basis},
+            "method": {
+                "name": promise.method.name,
+                "about": joined([promise.about, promise.reason]),
+                "basis": promise.basis,
+            },
             "labels": chart_labels(promise),
             "caption": joined([fit.caption(warning="beware."), promise.caveat]),
             "ifRejecting": fit.if_rejecting,
             "side": self._last_column(thresholds[columns["isStop"] > 0]),
-            "remedy": _remedy(fit),
             "largestCount": largest_count(envelope),
             "logCountTicks": log_count_ticks(largest_count(envelope)),
             "fdpTicks": list(FDP_TICKS),
@@ -109,12 +106,12 @@ class Presenter:
     def _selected(self, selected: Statement) -> Json | None:
         """Word a selection once, so that a drag does not pay for its size."""
         if selected is not self._selection[0]:
-            sentence = self._fit.sentences.selection(selected)
-            words = {"sentence": sentence}
-            if self._is_signed and isinstance(selected, Subset):
-                words["direction"] = self._fit.sentences.direction(
-                    self._fit.parts.chosen(selected.held)
-                )
+            say, subset = self._fit.sentences, selected if isinstance(selected, Subset) else None
+            words = {"sentence": say.selection(selected)}
+            if subset and subset.overlap:
+                words["sentence"] = say.overlap(subset.stated, subset.overlap.contrasts)
+            elif subset and self._is_signed:
+                words["direction"] = say.direction(self._fit.parts.chosen(subset.held))
             self._selection = (selected, {**self.statement(selected), **words})
         return self._selection[1]
 
@@ -129,7 +126,9 @@ class Presenter:
 
     def statement(self, statement: Statement) -> Json:
         """Return one row of the table of statements."""
-        beside = {"side": self._fit.second_bound(statement)} if self._side else {}
+        beside: Json = {"side": self._fit.second_bound(statement)} if self._side else {}
+        if isinstance(statement, Subset) and statement.overlap:
+            statement, beside = statement.stated, beside | {"isOverlap": True}
         return {
             "threshold": statement.threshold,
             "size": statement.size,
@@ -138,18 +137,6 @@ class Presenter:
             "fdp": statement.fdp,
             **beside,
         }
-
-
-def _remedy(fit: Fit) -> Json | None:
-    if (method := fit.advice) is None:
-        return None
-    # A warning stands above the button already. A note does not.
-    reason = f"Rows along a genome may be linked, which {method.name} allows for."
-    note = f"It assumes {method.assumption}. Taking this advice is not tuning."
-    return {
-        "action": f"Use {_METHOD_ON_A_BUTTON[method.key]}",
-        "note": joined(["" if fit.warnings else reason, note]),
-    }
 
 
 def _settings(fit: Fit) -> Json:

@@ -26,17 +26,21 @@ export function historyButtons(root: HTMLElement, { model, store, channel, signa
   // A request can overtake the change of a marker that it is meant to take back.
   const take = async (step: Step) => {
     if (store.snapshot.dragging) return;
-    await store.answered();
-    await requests.change(step);
+    if (await store.answered()) await requests.change(step);
   };
   const buttons = Object.entries(STEPS).map(([step, { sign, name, keys }]) => {
     const attributes = { "aria-label": name, title: `${name} (${keys})` };
     return [step as Step, button(sign, () => take(step as Step), signal, attributes)] as const;
   });
   const update = () => {
-    for (const [step, each] of buttons) setEnabled(each, Boolean(model.get("_steps")?.[step]));
+    // A busy kernel has yet to hear of the last change, which can be undone all the same.
+    const isAhead = store.snapshot.kernel === "pending" || store.snapshot.kernel === "silent";
+    for (const [step, each] of buttons) {
+      setEnabled(each, isAhead ? step === "undo" : Boolean(model.get("_steps")?.[step]));
+    }
   };
   listen(model, "change:_steps", update, signal);
+  store.subscribe(update, signal);
   update();
 
   const onKey = (event: KeyboardEvent) => {

@@ -22,6 +22,7 @@ export class MarkerStore {
   private silent = false;
   /** Whether a drag's last values are on their way to the kernel, ahead of any later cell. */
   private delivered = false;
+  private moves = 0;
   private timer: number | undefined;
   private readonly listeners = new Set<(snapshot: Snapshot) => void>();
 
@@ -79,6 +80,7 @@ export class MarkerStore {
 
   set(markers: Partial<Markers>): void {
     this.delivered = false;
+    if (Object.keys(markers).length) this.moves++;
     if (markers.gamma !== undefined) this.model.set("gamma", markers.gamma);
     if (markers.thresholds !== undefined) this.model.set("thresholds", markers.thresholds);
     if (this.live && !save(this.model)) this.silent = true;
@@ -107,13 +109,17 @@ export class MarkerStore {
     }
   }
 
-  /** Resolves once the kernel has this view's markers, or has been waited for long enough. */
-  answered(): Promise<void> {
+  /**
+   * Resolves once the kernel has this view's markers, however long it is busy: the host holds their
+   * last change back until then. It gives false if they are moved again first.
+   */
+  answered(): Promise<boolean> {
+    const moves = this.moves;
     return new Promise((resolve) => {
       const check = ({ kernel }: Snapshot) => {
-        if (kernel === "pending") return;
+        if (moves === this.moves && (kernel === "pending" || kernel === "silent")) return;
         this.listeners.delete(check);
-        resolve();
+        resolve(moves === this.moves);
       };
       this.listeners.add(check);
       check(this.snapshot);

@@ -9,6 +9,8 @@ export interface Bounds {
   fdp: number;
   /** The false positives, at most, at the confidence of the table's last column. */
   side?: number;
+  /** Whether the counts are of the ids that two contrasts share, and not of their rows. */
+  isOverlap?: boolean;
 }
 
 interface Statement extends Bounds {
@@ -48,13 +50,7 @@ export interface View {
 /** In a family, the kernel adds the place of the one contrast on show; null for all. */
 export type SharedView = View & { contrast?: number | null };
 
-/** A way forward that a diagnostic advises: the text of its button, and a note beside that. */
-export interface Advice {
-  action: string;
-  note: string;
-}
-
-export interface Point extends Omit<Statement, "side"> {
+export interface Point extends Omit<Statement, "side" | "isOverlap"> {
   /** NaN where no p-value is this small. */
   adjusted: number;
   /** 1 for the round thresholds at which a marker stops. */
@@ -79,7 +75,7 @@ interface SceneTrait {
   edgeNote: string;
   /** As in "95%". */
   confidence: string;
-  /** The method's name for its tag, and the sentence on what it assumes. */
+  /** The method's name for its tag, and what it assumes and why it was chosen. */
   method: { name: string; about: string };
   /** What stands under every table of bounds. */
   caption: string;
@@ -87,9 +83,8 @@ interface SceneTrait {
   ifRejecting: string;
   /** The last column of statements, if there is one, with its value at each threshold stop. */
   side: { heading: string; caption: string; atStops: number[] } | null;
-  /** The way forward that a warning advises, if one does. */
-  remedy: Advice | null;
-  lowCounts?: Advice;
+  /** The text of the button that leaves out low counts, and a note beside that. */
+  lowCounts?: { action: string; note: string };
   /** The names of the contrasts, if the data has any. */
   contrasts?: string[];
   /** What a bound on "up" or "down" means, if the data has a direction. */

@@ -18,7 +18,7 @@ export function methodTag({ method }: Scene, signal: AbortSignal): [HTMLElement,
     about.hidden = !about.hidden;
     tag.ariaExpanded = `${!about.hidden}`;
   };
-  const attributes = { class: "mfdp-tag", "aria-expanded": "false", title: "What it assumes" };
+  const attributes = { class: "mfdp-tag", "aria-expanded": "false", title: "Why this method" };
   const tag = button(method.name, toggle, signal, attributes);
   return [tag, about];
 }

@@ -8,7 +8,7 @@ import { listen } from "../kernel/model";
 import { TabRequests } from "../kernel/tab-requests";
 import type { Kept, Model } from "../kernel/traits";
 import { keptStyle } from "./set-styles";
-import { cells, type Statements } from "./statements";
+import { cells, OF_IDS, type Statements } from "./statements";
 
 interface Context {
   model: Model;
@@ -43,6 +43,7 @@ export function keptRows(statements: Statements, context: Context): void {
     remove.classList.add("mfdp-remove");
     for (const each of [select, rename, remove]) setEnabled(each, live);
     const heading = html("div", {}, key(kept.style), select, rename, form, remove);
+    if (kept.isOverlap) select.after(html("span", { class: "mfdp-note" }, OF_IDS));
     const numbers = cells(name, kept).slice(1, statements.headings.length);
     return html(
       "tr",

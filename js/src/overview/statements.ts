@@ -9,6 +9,8 @@ const HEADINGS = ["set", "size", "false, at most", "true, at least", "FDP, at mo
 
 const GLOSS = "The FDP, or false discovery proportion, is the share of a set that is false.";
 
+export const OF_IDS = "(ids in both)";
+
 const NOTHING = { size: 0, falsePositives: 0, trueDiscoveries: 0, fdp: 0 };
 
 export class Statements {
@@ -49,7 +51,8 @@ export class Statements {
 
 export function cells(name: string, bounds: Bounds): string[] {
   const counts = [bounds.size, bounds.falsePositives, bounds.trueDiscoveries].map(formatCount);
-  return [name, ...counts, formatPercent(bounds.fdp), formatCount(bounds.side ?? 0)];
+  const heading = bounds.isOverlap ? `${name} ${OF_IDS}` : name;
+  return [heading, ...counts, formatPercent(bounds.fdp), formatCount(bounds.side ?? 0)];
 }
 
 function emptyRow(headings: string[]): HTMLTableRowElement {

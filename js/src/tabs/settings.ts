@@ -86,7 +86,7 @@ function build({ scene, requests, live, signal }: TabContext): HTMLElement[] {
       ...(others.length
         ? setting(
             "Others",
-            "Set in the call, or as a warning advised.",
+            "Set in the call, or as the data called for.",
             html("code", {}, others.join(", ")),
           )
         : []),

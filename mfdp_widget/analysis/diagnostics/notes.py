@@ -4,12 +4,14 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.display.promise import Promise
+from mfdp_widget.engine.bulk_digits import grid_step
 from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.contrasts.long import likely_column
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import numbered
-from mfdp_widget.inputs.ids.lookup import id_codes
+from mfdp_widget.inputs.ids.lookup import has_own_id, id_codes
+from mfdp_widget.inputs.permutation_grid import nearest_on_grid
 from mfdp_widget.inputs.wording import listed, show
 
 # With fewer, not even five nulls are expected in the default upper tail.
@@ -28,6 +30,7 @@ def find_notes(
     """Return the notes on a fit. `among` says which these `rows` are, if they are not all."""
     notes = (
         _few(p_values.m, promise),
+        _could_be_permuted(p_values),
         _repeated_ids(rows, among),
         _no_shared_ids(rows),
         _no_global_evidence(envelope, p_values, promise),
@@ -47,6 +50,22 @@ def _few(m: int, promise: Promise) -> Diagnostic | None:
     )
 
 
+def _could_be_permuted(p_values: PValues) -> Diagnostic | None:
+    """Name the `permutations=` that fits, if the p-values look like (b + 1)/(n + 1)."""
+    if p_values.tails.reflection.permutations or p_values.copies or p_values.count_up_to(0):
+        return None
+    if not (step := grid_step(p_values.small)) or (count := round(1 / step) - 1) > 20 * p_values.m:
+        return None
+    if nearest_on_grid(np.append(p_values.small, p_values.largest[0]), count)[1].any():
+        return None
+    return Diagnostic(
+        "rounded",
+        "note",
+        f"The p-values are multiples of 1/{count + 1:,}. If they come from {count:,} permutations, "
+        f"pass permutations={count}, and they are taken as exact.",
+    )
+
+
 def _repeated_ids(rows: Dataset, among: str) -> Diagnostic | None:
     ids, family = rows.own_ids, rows.contrasts
     if ids is None:
@@ -55,7 +74,7 @@ def _repeated_ids(rows: Dataset, among: str) -> Diagnostic | None:
         codes = numbered(ids)
     except TypeError:  # Ids such as lists cannot be looked up either.
         return None
-    named = np.flatnonzero(codes >= 0)
+    named = np.flatnonzero((codes >= 0) & has_own_id(rows))
     keys = codes[named] * len(family.names) + family.codes[named] if family else codes[named]
     is_repeat = np.ones(named.size, bool)
     is_repeat[np.unique(keys, return_index=True)[1]] = False

@@ -62,6 +62,8 @@ class Method:
         Beyond this 1 − confidence, its bounds carry a caveat.
     allows_linked : bool
         Whether its bounds hold for small blocks of nearly identical tests.
+    counts_nulls : bool
+        Whether it counts the nulls by the large p-values, so that a few missing ones do harm.
     leans_on_largest : bool
         Whether the few p-values nearest 1 set the slope, so that ties among them do harm.
     needs_copies : bool
@@ -84,6 +86,7 @@ class Method:
     any_confidence: bool = False
     largest_proved_alpha: float = 1
     allows_linked: bool = False
+    counts_nulls: bool = False
     leans_on_largest: bool = False
     needs_copies: bool = False
     proves_direction: bool = False

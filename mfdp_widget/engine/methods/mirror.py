@@ -61,5 +61,6 @@ MIRROR = Method(
     explain=_explain,
     takes=("c", "shape", "weight"),
     confidences=(_CONFIDENCE,),
+    counts_nulls=True,
     leans_on_largest=True,
 )

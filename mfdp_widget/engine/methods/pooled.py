@@ -64,7 +64,7 @@ def least_slope(n: int, c: float) -> Fraction:
 
 
 def _fit(p: PValues, options: MethodSettings) -> Line:
-    c, upper_half = exact_offset(options.c, p.m), p.count_from(0.5)
+    c, upper_half = exact_offset(options.c, p.m), p.count_reaching(0.5)
     nulls = most_nulls(upper_half, p.m)
     b = least_slope(nulls, float(c))
     line = _PooledLine(p.tails, c, 1 / b, upper_half=upper_half, nulls=nulls, slope=b)
@@ -101,5 +101,6 @@ POOLED = Method(
     fit=_fit,
     explain=_explain,
     takes=("c", "tested"),
+    counts_nulls=True,
     proves_direction=True,
 )

@@ -2,9 +2,7 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
 from mfdp_widget.engine.line import Line, widened
 from mfdp_widget.engine.methods.method import Construction, Method, MethodSettings
@@ -12,9 +10,9 @@ from mfdp_widget.engine.numerics.sorting import run_ends
 from mfdp_widget.engine.p_values import PValues
 
 
-def _fit(p: PValues, options: MethodSettings, *, allows_for_rounding: bool = True) -> Line:
+def _fit(p: PValues, options: MethodSettings) -> Line:
     """Find h, the largest i for which Simes' test keeps the i largest p-values."""
-    alpha, digits = 1 - options.confidence, p.digits if allows_for_rounding else None
+    alpha, digits = 1 - options.confidence, p.digits
     # Only a value up to α can reject, and the last of its ties does so first.
     ordered = p.sorted_up_to(float(alpha))
     ends = run_ends(ordered)
@@ -62,5 +60,3 @@ SIMES = Method(
     allows_linked=True,
     proves_direction=True,
 )
-# As published, and as `compare.simes` gives it: with no allowance for rounding.
-SIMES_AS_PUBLISHED = replace(SIMES, fit=partial(_fit, allows_for_rounding=False))

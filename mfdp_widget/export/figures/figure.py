@@ -20,6 +20,7 @@ from mfdp_widget.export.figures.contrasts import ContrastsPicture
 from mfdp_widget.export.figures.fonts import with_fonts
 from mfdp_widget.export.figures.volcano import legend_lines, notes_on, plot_volcano
 from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.writing import FIGURE_MAKER
 from mfdp_widget.text import show_fdp
 
 _STYLE: dict[Any, Any] = {
@@ -32,7 +33,11 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "mfdp-widget",
 }
 # Without a date, the same findings give the same file.
-_METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": FIGURE_MAKER},
+    "svg": {"Creator": FIGURE_MAKER, "Date": None},
+    "pdf": {"Creator": FIGURE_MAKER, "CreationDate": None},
+}
 _HEADINGS = ("set", "size", "false, at most", "true, at least", "FDP, at most")
 _GLOSS = "FDP: false discovery proportion."
 
@@ -140,9 +145,11 @@ def _table(findings: Findings) -> list[tuple[str, ...]]:
     fit = findings.fit
     rows = [(*_HEADINGS, *(fit.second.promise.beside()[:1] if fit.second else ()))]
     for whole, selection in findings.statements():
-        counts = (selection.size, selection.false_positives, selection.true_discoveries)
+        stated = selection.stated
+        counts = (stated.size, stated.false_positives, stated.true_discoveries)
         beside = [f"{fit.second_bound(selection):,}"] if fit.second else []
+        whole += " (ids in both)" * bool(selection.overlap)
         name, *more = textwrap.wrap(whole, _LETTERS_PER_NAME, break_on_hyphens=False)
-        rows.append((name, *(f"{count:,}" for count in counts), show_fdp(selection.fdp), *beside))
+        rows.append((name, *(f"{count:,}" for count in counts), show_fdp(stated.fdp), *beside))
         rows += [(f"  {line}", *[""] * (len(rows[0]) - 1)) for line in more]
     return rows

@@ -1,13 +1,14 @@
 """Which way each test points. The sign must be the test's own, or a bound on it would not hold."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mfdp_widget.engine.arrays import Floats, read_only
+from mfdp_widget.engine.arrays import Counts, Floats, read_only
 from mfdp_widget.engine.null_copies import spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
@@ -22,12 +23,18 @@ _FOLLOWS = 0.9
 _FEWEST = 10
 # Near p = 1, the root of a χ² or an F is under this many times |z| if it tests one difference.
 _LARGE_P, _ONE_DIFFERENCE = 0.7, 1.55
+# A χ² can fall just below 0, but then p is 1. A signed statistic is negative below this p too.
+_SMALL_P = 0.5
+# An effect is complete, or opposes the statistic throughout, if it does so in this share of rows.
+_THROUGHOUT = 0.9
+# Near p = 1, the test's own effect is a tenth of its size at middling p-values. Another's is not.
+_NEAR_ONE, _MIDDLING, _UNRELATED = 0.8, (0.2, 0.5), 0.6
 _NO_EFFECTS = "The data has no effects, so it has no direction. Name their column with effect=."
 _TRUST = "If the effect's sign is the test's own, pass the column's values as effect=."
 
 
 class Direction(NamedTuple):
-    """`signs` is 1, −1 or 0 for each row. If there are none, `why_none` is a sentence on that.
+    """`signs` is 1, −1 or 0 for each row. `why_none` says why there are none, or none in a part.
 
     `column` names the test statistic that gave them, if they are not the effect's.
     """
@@ -45,34 +52,71 @@ class Direction(NamedTuple):
 def find_direction(
     p: Floats, effect: Floats | None, name: str, others: OtherColumns, *, are_ratios: bool
 ) -> Direction:
-    """Take the signs of the table's test statistic if it has one, and else those of the effect."""
+    """Take the signs of the table's test statistic if it has any, and else those of the effect."""
     if effect is None:
         return Direction(None, _NO_EFFECTS)
-    signed = effect - 1 if are_ratios else effect
+    with np.errstate(divide="ignore"):
+        signed = np.log(effect) if are_ratios else effect
+    # What lies on one side only may be a size, or a ratio under another name. A logarithm is not.
+    has_signs = bool((signed < 0).any()) or names.is_log_ratio(name)
     column, statistic = _statistic(others, signed)
-    if statistic is not None and (statistic < 0).any():
-        if follows(np.abs(statistic), p):
-            # A tool may subtract the other way round than its effect does. Up is the effect's up.
-            agreement = np.nansum(np.sign(statistic) * np.sign(signed))
-            own = statistic if agreement >= 0 else -statistic
-            # Cuffdiff has no statistic where a group is all zeros, and the sign is then plain.
-            return Direction.of(np.where(np.isnan(own), signed, own))._replace(column=column)
-    elif statistic is not None and _tests_several(statistic, p):
-        return Direction(
-            None,
-            f"The statistic {show(column)} has no sign, and is not that of one difference, as with "
-            f"an F test of several groups. So the data has no direction. {_TRUST}",
+    if statistic is not None and (statistic[p < _SMALL_P] < 0).any():
+        if np.count_nonzero(~np.isnan(p)) < _FEWEST or follows(np.abs(statistic), p):
+            is_named = bool(others.choice and others.choice.is_effect_named)
+            return _by_statistic(
+                p, statistic, column, signed if has_signs else None, name, is_named
+            )
+    elif statistic is not None and (why := _why_not_its_effect(statistic, signed, p)):
+        message = (
+            f"The statistic {show(column)} has no sign, and {why}. So the data has no direction."
         )
+        return Direction(None, f"{message} {_TRUST}")
     if np.isnan(signed).all():
         return Direction(None, _NO_EFFECTS)
-    if not (are_ratios or (signed < 0).any() or names.is_signed(name)):
+    if not has_signs:
         return Direction(
             None,
-            f"The effect{f' {show(name)}' * bool(name)} is never negative, so it may be a size "
-            "with no sign, and the data has no direction. Give a signed effect, such as a log "
-            "fold change.",
+            f"The effect{f' {show(name)}' * bool(name)} is never "
+            f"{'below 1' if are_ratios else 'negative'}, so it may be a size with no sign or a "
+            "ratio, and the data has no direction. Give a signed one, such as a log fold change.",
         )
     return Direction.of(signed)
+
+
+def _by_statistic(
+    p: Floats, statistic: Floats, column: str, signed: Floats | None, name: str, is_named: bool
+) -> Direction:
+    """`signed` is the effect, if that has signs of its own."""
+    if signed is None:
+        return Direction.of(statistic)._replace(column=column)
+    telling = (p < _SMALL_P) & (np.abs(statistic) > 0)
+    if np.mean(np.sign(statistic[telling]) == -np.sign(signed[telling])) < _THROUGHOUT:
+        # Cuffdiff has no statistic where a group is all zeros, and the sign is then plain.
+        return Direction.of(np.where(np.isnan(statistic), signed, statistic))._replace(
+            column=column
+        )
+    if is_named:
+        return Direction.of(signed)
+    return Direction(
+        None,
+        f"The statistic {show(column)} and the effect {show(name)} have opposite signs, so it "
+        f"cannot be told which way is up. Name the one that you mean, with effect={name!r} or "
+        f"effect={column!r}.",
+    )
+
+
+def of_contrasts(
+    named: Sequence[str], rows: Sequence[Counts], each: Sequence[Direction]
+) -> Direction:
+    """Join the directions of a family's contrasts, which have these names and rows."""
+    signs = np.zeros(sum(at.size for at in rows), np.int8)
+    for at, own in zip(rows, each, strict=True):
+        signs[at] = 0 if own.signs is None else own.signs
+    without = (
+        f"In {show(n)}: {d.why_none}" for n, d in zip(named, each, strict=True) if d.why_none
+    )
+    has_any = any(own.signs is not None for own in each)
+    return Direction(read_only(signs) if has_any else None, next(without, ""), each[0].column)
 
 
 def follows(values: Floats, p: Floats) -> bool:
@@ -92,23 +136,39 @@ def statistic_name(name: object) -> tuple[int, tuple[str, ...]] | None:
     return names.statistic_name(name) or ((1, ()) if is_other else None)
 
 
-def _statistic(others: OtherColumns, signed: Floats) -> tuple[str | None, Floats | None]:
+def _statistic(others: OtherColumns, signed: Floats) -> tuple[str, Floats | None]:
     """Return the column of the test statistic, unless the user gave the effects as values."""
     choice, named = others.choice, {column: name for name, column in others.named.items()}
     if choice is None or choice.effect is None:
-        return None, None
+        return "", None
     found = of_the_same_contrast(list(named), choice.p, statistic_name, lambda c: c.is_numeric)
     if found is None or (_SCORES.fullmatch(names.words(found.name)) and (found.numbers >= 0).all()):
-        return None, None
+        return "", None
     # A large file is read again only if its first rows leave a doubt.
     first = found.by_row
     if others.is_slow and first.size == choice.effect.by_row.size:
         agrees = np.sign(first) == np.sign(signed[: first.size])
         if (agrees | np.isnan(first)).all():
-            return None, None
+            return "", None
     with suppress(InputError):  # The file may have changed since it was read.
         return named[found], others.numbers(named[found])
-    return None, None
+    return "", None
+
+
+def _why_not_its_effect(statistic: Floats, signed: Floats, p: Floats) -> str:
+    """Say what shows that the effect's sign is not that of a test with an unsigned statistic."""
+    if _tests_several(np.maximum(statistic, 0), p):
+        return "is not that of one difference, as with an F test of several groups"
+    sizes, (low, high) = np.abs(signed), _MIDDLING
+    near_one, middling = (
+        sizes[at & (sizes >= 0)] for at in (p > _NEAR_ONE, (p > low) & (p < high))
+    )
+    if min(near_one.size, middling.size) < _FEWEST:
+        return ""
+    is_unrelated = np.median(near_one) > _UNRELATED * np.median(middling)
+    return "the effect does not shrink with it, as that of the tested term would" * bool(
+        is_unrelated
+    )
 
 
 def _tests_several(statistic: Floats, p: Floats) -> bool:

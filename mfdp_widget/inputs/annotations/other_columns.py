@@ -43,7 +43,7 @@ class OtherColumns:
     def of_frame(cls, frame: Any, choice: Choice | None = None) -> "OtherColumns":
         """Take a pandas frame that nobody else will change."""
         columns = columns_of_frame(frame)
-        return cls(columns, choice, lambda column: as_ids(frame.iloc[:, column.position]).copy())
+        return cls(columns, choice, lambda column: as_cells(frame.iloc[:, column.position]))
 
     def of_rows(self, rows: Counts) -> "OtherColumns":
         """Return the same columns at some rows. Their first cells stay those of the whole."""
@@ -87,6 +87,13 @@ class OtherColumns:
     def __reduce__(self) -> tuple[type["OtherColumns"], tuple[()]]:
         """Leave them out of a pickled analysis, which must not depend on a file or a frame."""
         return OtherColumns, ()
+
+
+def as_cells(column: Any) -> NDArray[Any]:
+    """Copy a frame's column. Single precision becomes the decimals that it prints as."""
+    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+        return parse_numbers(column, "The cells")[0]
+    return as_ids(column).copy()
 
 
 def numbers_or_nan(cells: Any) -> Floats:

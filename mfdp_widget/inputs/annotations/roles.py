@@ -47,6 +47,7 @@ def _could_label(others: OtherColumns, name: str) -> bool:
     # The ids again, or those of another contrast in an order of its own.
     own = set(map(str, column.cells))
     is_twin = ids and words(ids.name).split()[-1:] == words(name).split()[-1:]
+    is_twin = is_twin and not _SYMBOL.fullmatch(words(name))
     return not is_twin and (not ids or 2 * len(own & set(map(str, ids.cells))) < len(own))
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column
-from mfdp_widget.inputs.columns.column_checks import ColumnCheck, find_checks, note_on_positions
+from mfdp_widget.inputs.columns.column_checks import ColumnCheck, find_checks, find_positions
 from mfdp_widget.inputs.columns.effect_column import find_effect, unread_effect
 from mfdp_widget.inputs.columns.id_column import find_ids
 from mfdp_widget.inputs.columns.p_column import (
@@ -50,6 +51,9 @@ class Choice:
     notes: tuple[Diagnostic, ...]
     checks: tuple[ColumnCheck, ...]
     other_id_columns: tuple[Hashable, ...]
+    clues: Clues
+    # Whether the user named the effect's column, and so vouches for its sign.
+    is_effect_named: bool
 
     @property
     def columns(self) -> Columns:
@@ -96,12 +100,12 @@ def choose(
             "only for raw ones: if it is adjusted for multiple testing, choose the raw column."
         )
         notes.append(Diagnostic("named_as_adjusted", "note", message))
-    notes += note_on_positions(columns)
     rest = [column for column in others if column not in (id_column, effect_column)]
     scale, checks = stated or scale_of(p_column), find_checks(columns, rest)
     other_ids = tuple(column.name for column in rest if names.id_rank(column.name) is not None)
     taken = (p_column, id_column, effect_column)
-    return Choice(*taken, scale, tuple(notes), checks, other_ids[:MOST_LISTED])
+    clues, is_named = find_positions(columns, id_column), effect is not None
+    return Choice(*taken, scale, tuple(notes), checks, other_ids[:MOST_LISTED], clues, is_named)
 
 
 def column_named(columns: Sequence[Column], choice: Any, argument: str) -> Column:

@@ -4,10 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
-from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.inputs.clues import ADDITIVE, Clues, Terms, together
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column
-from mfdp_widget.inputs.wording import show
 
 # How many of the user's genes a term has. Other tables have counts and hits too.
 _OVERLAP = re.compile(r"(?:\w+ )*(?:overlap(?:ping)?|intersection)(?: \w+)?|gene ?ratio")
@@ -21,14 +20,15 @@ _TERM = re.compile(r"test|term|covariate|predictor|variable|parameter|coefficien
 _COVARIATE = re.compile(r"\(?intercept\)?|const|age|sex\w*|gender\w*|pc_?\d+|batch\w*", re.I)
 # Two terms of a model make half of the ids distinct. Chance repeats leave far more.
 _MOST_DISTINCT = 0.75
-_MOST_LISTED = 5
+# As in 6:32115592 and chr6_32115592_A_G, but not the range of a peak.
+_VARIANT = re.compile(r"(?i)(?:chr)?(?:\d{1,2}|[XY])[:_]\d{3,}(?:[:_/]\w+)*")
 
 
 class ColumnCheck(NamedTuple):
     """A column, and the function that judges its distinct values and the table's ids."""
 
     column: Column
-    judge: Callable[[Any, list[str], Any], Diagnostic | None]
+    judge: Callable[[Any, list[str], Any], Clues]
 
 
 def find_checks(columns: Sequence[Column], others: Sequence[Column]) -> tuple[ColumnCheck, ...]:
@@ -44,59 +44,39 @@ def find_checks(columns: Sequence[Column], others: Sequence[Column]) -> tuple[Co
     return tuple(found)
 
 
-def note_on_positions(columns: Sequence[Column]) -> list[Diagnostic]:
-    """Note that the rows lie along a genome, where neighbours give nearly the same test."""
+def find_positions(columns: Sequence[Column], ids: Column | None) -> Clues:
+    """Find the column that places the rows on a genome, where neighbours give alike tests."""
     chromosomes = (c for c in columns if names.CHROMOSOME.fullmatch(names.words(c.name)))
     places = (c for c in columns if names.POSITION.fullmatch(names.words(c.name)) and c.is_numeric)
-    if not next(chromosomes, None) or not (place := next(places, None)):
-        return []
-    message = (
-        f"The table has positions on a genome, in {show(place.name)}, so neighbouring rows may be "
-        "linked and give nearly the same test. This method's bounds then fail more often than "
-        'stated. Use method="simes", which allows for that.'
-    )
-    return [Diagnostic("linked", "note", message)]
+    place = next(places, None) if next(chromosomes, None) else None
+    if ids and not place:
+        variants = sum(bool(_VARIANT.fullmatch(str(cell))) for cell in ids.cells)
+        place = ids if 2 * variants > len(ids.cells) else None
+    return Clues(positions=str(place.name) or "row names") if place else Clues()
 
 
-def run_checks(
-    checks: Sequence[ColumnCheck], distinct: Mapping[int, Set[str]], ids: Any
-) -> tuple[Diagnostic, ...]:
-    """Run each check on its column's `distinct` values. Return at most one finding of each code."""
-    found = (
+def run_checks(checks: Sequence[ColumnCheck], distinct: Mapping[int, Set[str]], ids: Any) -> Clues:
+    """Run each check on its column's `distinct` values."""
+    return together(
         judge(column.name, sorted(distinct[column.position] - {"", "NA"}), ids)
-        for column, judge in reversed(checks)
+        for column, judge in checks
     )
-    return tuple({each.code: each for each in found if each}.values())
 
 
-def _never_zero(name: Any, values: list[str], _ids: Any) -> Diagnostic | None:
+def _never_zero(name: Any, values: list[str], _ids: Any) -> Clues:
     counts = [int(match[1]) if (match := _FIRST_COUNT.fullmatch(each)) else 0 for each in values]
-    if not 0 < min(counts, default=0) <= _USUAL_MINIMUM:
-        return None
-    return Diagnostic(
-        "filtered",
-        "warning",
-        f"The column {show(name)} is never 0, so terms with no overlap seem to be left out. That "
-        "makes the bounds too good to be true.",
-    )
+    return Clues(overlap=str(name)) if 0 < min(counts, default=0) <= _USUAL_MINIMUM else Clues()
 
 
-def _several_terms(name: Any, values: list[str], ids: Any) -> Diagnostic | None:
+def _several_terms(name: Any, values: list[str], ids: Any) -> Clues:
     import pandas as pd
 
-    of_interest = [each for each in values if not _COVARIATE.fullmatch(each)]
-    if len(values) < 2 or ids is None or (names.words(name) != "test" and of_interest == values):
-        return None
-    if pd.Series(ids, dtype=ids.dtype, copy=False).nunique() > _MOST_DISTINCT * len(ids):
-        return None
-    keep = "ADD" if "ADD" in values else (of_interest or values)[0]
-    listed = ", ".join(map(show, values[:_MOST_LISTED])) + (
-        ", ..." if len(values) > _MOST_LISTED else ""
-    )
-    return Diagnostic(
-        "several_terms",
-        "warning",
-        f"An id has a row for each of {listed} in the column {show(name)}. A covariate's rows then "
-        "count as discoveries under that id. Keep only the rows that you mean to test, such as "
-        f"those with {show(keep)}.",
-    )
+    are_terms = names.words(name) == "test" or any(map(_COVARIATE.fullmatch, values))
+    if len(values) < 2 or not are_terms:
+        return Clues()
+    if ids is None or isinstance(ids, pd.RangeIndex):
+        is_mixed = ADDITIVE in values
+    else:
+        distinct = pd.Series(ids, dtype=ids.dtype, copy=False).nunique()
+        is_mixed = distinct <= _MOST_DISTINCT * len(ids)
+    return Clues(terms=Terms(str(name), tuple(values))) if is_mixed else Clues()

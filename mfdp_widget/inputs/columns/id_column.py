@@ -15,6 +15,7 @@ from mfdp_widget.inputs.wording import show
 _NEARLY_ALL = 0.9
 # What R puts after a row name that would repeat.
 _COUNTER = re.compile(r"(?:\.?\d+)?")
+_ACCESSION = re.compile(r"^[A-Za-z]\S*?\d{5}")
 
 
 def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Column | None:
@@ -52,7 +53,15 @@ def _named_like_ids(columns: Sequence[Column]) -> Column | None:
         return None
     most = max(column.share_distinct for column in ranks)
     specific = [column for column in ranks if column.share_distinct >= _NEARLY_ALL * most]
-    return min(specific, key=lambda column: (ranks[column], _lists(column)))
+    # The order of the columns decides only between those that are alike in all of this.
+    return min(
+        specific, key=lambda c: (ranks[c], not _are_accessions(c), _lists(c), -c.share_distinct)
+    )
+
+
+def _are_accessions(column: Column) -> bool:
+    """Return whether most of its cells are codes such as ENSG00000000938, and not symbols."""
+    return 2 * sum(bool(_ACCESSION.search(str(cell))) for cell in column.cells) > len(column.cells)
 
 
 def _could_be_ids(column: Column, rank: int) -> bool:

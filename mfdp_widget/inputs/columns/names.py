@@ -30,6 +30,7 @@ _GLUED = [
         (r"\b(neg|negative|minus|m|n)(?=log|lg)", "minus "),
         (r"\b(?:neg|negative|minus) (?=log|lg)", "minus "),
         (r"\b(log|lg) (10|2|e)\b", r"\1\2"),
+        (r"\b(\w)(?=log2? ?(?:fc|fold))", r"\1 "),
         (r"(log10|log2|log|lg|ln)(?=p(?:val|adj|\b)|fdr|q)", r"\1 "),
         (r"(?<!ex)(?<!grou)p ?val(?:ue)?s?(?![oi])", " pvalue "),
         (r"\b(raw|nom|nominal|adj|adjusted|fdr|bh|bonf|corr|het|hwe|emp|perm|meta)p\b", r"\1 p"),
@@ -75,17 +76,17 @@ _EFFECTS = [
     _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc ^fold$ fold.?(?:change|enrichment) ratio$ ^es$"),
     _any_of(r"^r$ ^rho$ ^cor$ correlation"),
 ]
-# Up to this one, they are differences.
-_LAST_SIGNED = 2
 # These words have other meanings too, so they count only over a column that has both signs.
 _SIGNED_EFFECTS = [_any_of(r"(?:snp)?weights? change delta ^d")]
 _STATISTICS = [
-    _any_of(r"^[zt](?:.?(?:scores?|stat(?:istic)?|val(?:ue)?))? (?:test)?stat(?:istic)?")
+    _any_of(r"^[zt](?:.?(?:scores?|stat(?:istic)?|val(?:ue)?))? (?:test)?stat(?:istic)?"),
+    _any_of(r"z(?:.?scores?)?$"),
 ]
 _RATIO = _any_of(
     r"a?(?:or|hr|rr|irr) (?:odds|hazard|risk|rate)?.?ratios? "
     r"relative.risk fc fold\w* exp.(?:coef|b|beta)"
 )
+_LOGARITHM = re.compile(r"log|\b(?:ln|lg2?|l2?)(?:fc)?\b")
 _NOT_AN_EFFECT = _any_of(
     r"se sd std\w* stderr error err var variance ci lower upper l95 u95 allele freq\w* abs "
     r"shape\d? direction rank n gene.?ratio bg.?ratio exp.coef"
@@ -198,19 +199,20 @@ def id_rank(name: object) -> int | None:
     text = words(name)
     if _GROUPING.search(text):
         return None
-    return 0 if _ID.search(text) else 1 if _LABEL.search(text) else None
+    if _ID.search(text) and "symbol" not in text:
+        return 0
+    return 1 if _LABEL.search(text) else None
 
 
 def is_ratio(name: object) -> bool:
     """Return whether the name is that of a ratio, for which 1 means no effect."""
     text = words(name)
-    return bool(_RATIO.search(text)) and not re.search(r"log|\b(?:ln|lg2?|l2?)\b", text)
+    return bool(_RATIO.search(text)) and not _LOGARITHM.search(text)
 
 
-def is_signed(name: object) -> bool:
-    """Return whether the name is that of a signed effect, such as a log fold change."""
-    found = effect_name(name)
-    return found is not None and found[0] <= _LAST_SIGNED and "effect" not in words(name)
+def is_log_ratio(name: object) -> bool:
+    """Return whether the name is that of a log fold change, or of the logarithm of odds."""
+    return effect_name(name) is not None and bool(_LOGARITHM.search(words(name)))
 
 
 def parted(name: object, labels: Collection[str]) -> tuple[list[str], list[str]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mfdp_widget.engine.arrays import read_only
+from mfdp_widget.engine.arrays import Counts, read_only
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns, are_values
 from mfdp_widget.inputs.columns.id_column import find_ids
@@ -45,14 +45,19 @@ def grouped(rows: Dataset, by: Any, *, may_find_ids: bool) -> Dataset:
             f"{_MOST_CONTRASTS:,} can be used. Name the column of the contrasts, not of the ids."
         )
     codes = read_only(numbered(texts))
-    alone = tuple(Dataset(rows.p[at], others=rows.others.of_rows(at)) for at in rows_of_each(codes))
+    alone = tuple(_alone(rows, at) for at in rows_of_each(codes))
     contrasts = Contrasts(
         tuple(checked_names(list(names))), codes, alone, not rows.is_numbered, by=column
     )
     # The terms of a model no longer pass for one another, once each is a contrast.
-    is_told = f"in the column {show(column)}."
-    notes = (n for n in rows.notes if n.code != "several_terms" or is_told not in n.message)
-    return replace(rows, contrasts=contrasts, notes=tuple(notes))
+    terms = rows.clues.terms
+    clues = rows.clues._replace(terms=None if terms and terms.column == column else terms)
+    return replace(rows, contrasts=contrasts, clues=clues)
+
+
+def _alone(rows: Dataset, at: Counts) -> Dataset:
+    effect, others = None if rows.effect is None else rows.effect[at], rows.others.of_rows(at)
+    return Dataset(rows.p[at], effect=effect, effect_name=rows.effect_label, others=others)
 
 
 def _cells(rows: Dataset, by: Any, may_find_ids: bool) -> tuple[Dataset, NDArray[Any], str]:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import read_only
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.direction import Direction
 from mfdp_widget.inputs.annotations.labels import Labels
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.clues import together
 from mfdp_widget.inputs.columns.choice import Columns
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
@@ -65,7 +65,7 @@ def stacked(
             others, next((n for n, s in sources.items() if label and s[0] == label), None)
         ),
         contrasts=Contrasts(names, codes, alone, has_ids, has_ids and are_aligned, dict(aliases)),
-        stated_direction=_direction(names, alone),
+        clues=together(each.clues for each in alone),
     )
 
 
@@ -79,23 +79,16 @@ def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
     return np.concatenate(arrays, dtype=None if are_alike else object)
 
 
-def _direction(names: Sequence[str], alone: Sequence[Dataset]) -> Direction:
-    if all(each.direction.signs is None for each in alone):
-        return Direction(None, f"In {show(names[0])}: {alone[0].direction.why_none}")
-    signs = [_filled(each.direction.signs, each, np.int8(0)) for each in alone]
-    return Direction(read_only(np.concatenate(signs)), column=alone[0].direction.column)
-
-
 def _notes(parts: Mapping[str, Dataset]) -> tuple[Diagnostic, ...]:
     """Return one note of each kind, which says in which contrasts it was found."""
     found: dict[str, dict[str, Diagnostic]] = {}
     for name, part in parts.items():
         for note in part.notes:
             found.setdefault(note.code, {}).setdefault(name, note)
-    return tuple(in_contrasts(notes, len(parts)) for notes in found.values())
+    return tuple(_in_contrasts(notes, len(parts)) for notes in found.values())
 
 
-def in_contrasts(notes: Mapping[str, Diagnostic], count: int) -> Diagnostic:
+def _in_contrasts(notes: Mapping[str, Diagnostic], count: int) -> Diagnostic:
     """Join findings of one kind, which are given by contrast, of `count` contrasts in all."""
     (name, first), *rest = sorted(notes.items(), key=lambda each: each[1].level == "note")
     if len(notes) == count and len(set(notes.values())) == 1:

@@ -40,6 +40,7 @@ def find_rows(dataset: Dataset, ids_or_mask: Any, *, as_stored: bool = False) ->
         mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel(), as_stored=as_stored)
         if not as_stored:
             mask[mask] = ~_names_no_row(dataset.ids[mask])
+            mask &= has_own_id(dataset)
         return mask
     return checked_mask(dataset, ids_or_mask, "The mask")[0]
 
@@ -127,6 +128,11 @@ def _names_no_row(ids: NDArray[Any]) -> Mask:
     return missing
 
 
+def has_own_id(dataset: Dataset) -> Mask | bool:
+    """Leave out the rows of covariates, on which a variant's id stands too."""
+    return dataset.covariates is None or dataset.own_ids is None or ~dataset.covariates
+
+
 def id_codes(dataset: Dataset, rows: Counts) -> Counts:
     """Return a number for each of these rows, the same where the id is; −1 where it is missing."""
     texts = as_ids(as_names(id_texts(dataset.ids[rows])))
@@ -140,9 +146,11 @@ class NameIndex:
     cell. Each distinct name has a code, which is higher for those, and -1 if it is unknown.
     """
 
-    def __init__(self, dataset: Dataset) -> None:
-        self.ids, self.labels = as_texts(dataset.ids), dataset.labels.texts
-        named = np.flatnonzero(~_names_no_row(self.ids))
+    def __init__(self, dataset: Dataset, names: NDArray[Any] | None = None) -> None:
+        """`names` take the place of the ids."""
+        self.ids = as_texts(dataset.ids if names is None else names)
+        self.labels = dataset.labels.texts
+        named = np.flatnonzero(~_names_no_row(self.ids) & has_own_id(dataset))
         self._by_id, self._first_label = _RowsByText(self.ids[named], named), self.ids.size
 
     @cached_property

@@ -11,13 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.values.float32 import widen
 from mfdp_widget.inputs.values.number_text import Inexact, NotANumberError, advice_on, read_numbers
-from mfdp_widget.inputs.values.results_of_tests import p_values_in
 from mfdp_widget.inputs.wording import show, show_position
 
 
@@ -39,12 +37,6 @@ def as_floats(values: Any, name: str) -> Floats:
 def parse_numbers(values: Any, name: str) -> tuple[Floats, Inexact]:
     """Like `as_floats`, for data: text that spells a number or a missing value is read too."""
     return _convert(values, name, text=True)
-
-
-def parse_p_values(values: Any) -> tuple[Floats, tuple[Diagnostic, ...]]:
-    """Return float64 and notes on the reading. A float64 array is neither copied nor checked."""
-    p, inexact = parse_numbers(p_values_in(values), "p-values")
-    return p, inexact.notes
 
 
 class BadValueError(InputError):

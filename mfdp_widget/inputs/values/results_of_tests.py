@@ -3,7 +3,6 @@
 from itertools import islice
 from typing import Any
 
-from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError
 
 _P_FIELDS = ("pvalue", "p_value", "pval", "pvalues")
@@ -38,14 +37,7 @@ def p_values_in(given: Any) -> Any:
     return given
 
 
-def notes_on_result(given: Any) -> tuple[Diagnostic, ...]:
-    """Warn of a result, or a list of results, whose p-values are known to be adjusted."""
+def adjusted_by(given: Any) -> str:
+    """Name the kind of a result, or of a list of results, if its p-values are adjusted."""
     results = given[:_LOOKED_AT] if isinstance(given, list | tuple) else [given]
-    kind = next((name for each in results if (name := type(each).__name__) in _ADJUSTED), None)
-    if kind is None:
-        return ()
-    message = (
-        f"The p-values of a {kind} are already adjusted for multiple testing. With those, far too "
-        "little is rejected, or the bounds mean nothing. Use the raw p-values of pairwise t-tests."
-    )
-    return (Diagnostic("already_adjusted", "warning", message),)
+    return next((name for each in results if (name := type(each).__name__) in _ADJUSTED), "")

@@ -13,6 +13,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
+from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.dataset import Dataset, Misread
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.wording import show
@@ -108,7 +109,8 @@ def resample(
     rows = Dataset(
         p,
         effect=table.row_by_row(design.effects),
-        notes=(*signs, *_notes(design, p, test), *design.notes),
+        notes=(*signs, *_notes(design, p), *design.notes),
+        clues=Clues(strata=design.strata_count if design.strata_count > 1 else 0),
         copies=copies,
         stated_direction=copies.direction,
         effect_name=design.effect_name,
@@ -153,17 +155,10 @@ def _with_way_out(unequal_spread: Diagnostic, design: Design) -> Diagnostic:
     return replace(unequal_spread, message=message)
 
 
-def _notes(design: Design, p: Floats, test: _Test) -> Iterator[Diagnostic]:
+def _notes(design: Design, p: Floats) -> Iterator[Diagnostic]:
     if count := int(np.isnan(p).sum()):
         yield untested(count)
     if design.strata_count > 1:
-        unless = "Unless your own test allows for them, the" if callable(test) else "The"
-        message = (
-            f"The samples have {design.strata_count:,} strata, which only the relabelling allows "
-            f"for. {unless} p-values take no account of them, so a batch can pass for an effect "
-            'under any other method. Use method="resampling".'
-        )
-        yield Diagnostic("strata_ignored", "warning", message)
         message = (
             "resample() keeps each relabelling within the strata, but their differences still "
             "count as noise in the test. linear_model() with strata= also adjusts the statistic "

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.analysis.fit import fit_dataset
+from mfdp_widget.analysis.diagnostics.verdict import Verdict
+from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.inputs.loading import as_dataset
@@ -79,7 +80,8 @@ class Experiment:
 
     def __init__(self, draw: Draw, settings: Settings = DEFAULTS) -> None:
         self._draw = draw
-        self.fit = fit_dataset(as_dataset(draw.p), settings)
+        # A draw is whole, and the lesson is about the method that it names. So nothing is checked.
+        self.fit = Fit(as_dataset(draw.p), settings, settings.p_values(draw.p), Verdict(settings))
         s1, s2 = self.fit.t_range
         # The thresholds at which a false positive comes in.
         self.arrivals = np.sort(draw.p[draw.is_null & (draw.p <= s2)]).clip(s1)

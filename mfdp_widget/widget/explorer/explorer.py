@@ -25,7 +25,13 @@ from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.export.report import report_page
 from mfdp_widget.export.state import State, carried_over
-from mfdp_widget.export.writing import PathLike, as_file, check_spares, encode, write_atomically
+from mfdp_widget.export.writing import (
+    PathLike,
+    as_file,
+    encode,
+    refuse_to_overwrite,
+    write_atomically,
+)
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.host import is_installed
 from mfdp_widget.inputs.annotations.shown import RowDisplay
@@ -156,7 +162,6 @@ class Explorer(TakingTurns):
             export=self._export,
             unlock=lambda _: self.retune(),
             retune=self._take_settings,
-            remedy=self._take_advice,
             low_counts=self._leave_out_low_counts,
         )
         scene, points = self._presenter.scene()
@@ -235,7 +240,7 @@ class Explorer(TakingTurns):
         An id that a spreadsheet would take for a formula gets an apostrophe in front. A path that
         ends in ``.tsv`` gets tabs. `columns` adds other columns of your table: by name, or all.
         """
-        target = self._target(path)
+        target = self._target(path, "table")
         separator = separator_for(target) or ","
         write_atomically(target, findings_as_csv(self._findings(), separator, columns))
 
@@ -261,7 +266,7 @@ class Explorer(TakingTurns):
         dpi : float
             The resolution of a PNG. The figure is 183 mm wide.
         """
-        target, findings = self._target(path), self._findings()
+        target, findings = self._target(path, "figure"), self._findings()
         kind = target.suffix.lower().removeprefix(".")
         if kind not in exports.FIGURE_KINDS:
             raise InputError(
@@ -276,7 +281,7 @@ class Explorer(TakingTurns):
 
     def to_html(self, path: PathLike, *, title: str = _REPORT_TITLE) -> None:
         """Write a page that needs no kernel and no network, in which the markers still drag."""
-        write_atomically(self._target(path), [self._report(self._findings(), str(title))])
+        write_atomically(self._target(path, "report"), [self._report(self._findings(), str(title))])
 
     def close(self) -> None:
         """Save the record, if there is one, and let go of the data. `rejected` and `selected` stay.
@@ -389,7 +394,9 @@ class Explorer(TakingTurns):
     def _save(self) -> None:
         if self._record is None:
             return
-        problem = self._record.write() if self._left else self._record.save(self._findings())
+        # While Python exits, nothing can be worked out. Each change has been handed over by then.
+        is_over = self._left or sys.is_finalizing()
+        problem = self._record.write() if is_over else self._record.save(self._findings())
         self._record_problem = problem
         if problem:
             warnings.warn(problem, MFDPWarning, stacklevel=2)
@@ -450,19 +457,11 @@ class Explorer(TakingTurns):
     def _export(self, request: Json) -> Reply:
         return Reply({}, [exports.from_menu(self._findings(), request, self._origin, self._report)])
 
-    def _take_advice(self, _body: Json) -> None:
-        fit = self._fit
-        if fit.advice is None:
-            raise InputError("No warning advises another method.")
-        self._show_fit(fit.refitted(fit.settings.by(fit.advice), tuned=fit.tuned))
-
     def _leave_out_low_counts(self, _body: Json) -> None:
         fit = self._fit
         if fit.advised_where is None:
             raise InputError("No note advises leaving rows out.")
-        self._show_fit(
-            fit.refitted(replace(fit.settings, where=fit.advised_where), tuned=fit.tuned)
-        )
+        self._show_fit(fit.refitted(replace(fit.asked, where=fit.advised_where), tuned=fit.tuned))
 
     def _take_settings(self, body: Json) -> None:
         """Take another c and T, once they are unlocked."""
@@ -474,8 +473,9 @@ class Explorer(TakingTurns):
             raise InputError("The settings are locked.")
         self.retune(c=None if c == self._fit.c else c, t_range=(s1, s2))
 
-    def _target(self, path: PathLike) -> Path:
-        check_spares(target := as_file(path), [self._findings().fit.dataset.file, *self._inputs])
+    def _target(self, path: PathLike, kind: str) -> Path:
+        inputs = [self._findings().fit.dataset.file, *self._inputs]
+        refuse_to_overwrite(target := as_file(path), kind, inputs)
         return target
 
     def _report(self, findings: Findings, title: str = _REPORT_TITLE) -> bytes:

@@ -49,7 +49,7 @@ def explore(
     record : path, optional
         A JSON file that keeps the explorer's state. If it exists, its γ, thresholds, selections
         and view replace those above, and other settings than it began with count as retuning, but
-        for `permutations` and for what a diagnostic advised.
+        for `permutations`, `tested` on a table that was cut, and the advised `where`.
     label : str, int or array_like, optional
         The column that names the rows, such as a gene symbol, or a name for each row. It is found
         if left out. Pass False to show the ids alone.
@@ -107,7 +107,7 @@ def prepare(
             f"An Analysis is already fitted, so {', '.join(fitting)} cannot be set. "
             "Pass the data itself, or give the options to analyze()."
         )
-    # The record may have taken a warning's advice already, which is then not given again.
+    # The record may have other settings, with other warnings.
     with warnings_withheld():
         analysis = labelled(data if isinstance(data, Analysis) else analyze(data, **fitting), label)
     if selection_is_text and "selection" in own:

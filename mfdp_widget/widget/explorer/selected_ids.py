@@ -75,7 +75,7 @@ def choose(fit: Fit, value: Any) -> SelectedIds:
         return SelectedIds()
     if isinstance(value, Selection):
         if _has_same_rows(fit, unwrap(value)):
-            return _of_rows(fit.reselect(unwrap(value)))
+            return of_rows(fit.reselect(unwrap(value)))
         mine, theirs = fit.dataset, unwrap(value).dataset
         if mine.own_ids is None and theirs.own_ids is None and mine.p.size != value.mask.size:
             raise InputError(
@@ -90,7 +90,7 @@ def choose(fit: Fit, value: Any) -> SelectedIds:
     value = list(value) if isinstance(value, Iterator) else value
     selected = fit.select(value)
     if is_dask(value) or is_mask(value):
-        return _of_rows(selected)
+        return of_rows(selected)
     return _of_ids(_plain(as_ids(value).ravel()), selected)
 
 
@@ -102,8 +102,8 @@ def combine(
     mask[rows] = True
     picked = fit.select_held(mask)
     if mode == "replace" or before.subset is None:
-        return SelectedIds() if mode == "subtract" else _of_rows(picked, origin)
-    return _of_rows(fit.combined(before.subset, picked, adds=mode == "add"))
+        return SelectedIds() if mode == "subtract" else of_rows(picked, origin)
+    return of_rows(fit.combined(before.subset, picked, adds=mode == "add"))
 
 
 def _has_same_rows(fit: Fit, subset: Subset) -> bool:
@@ -125,7 +125,8 @@ def _edited(fit: Fit, subset: Subset, before: list[Any], after: list[Any]) -> Su
     return subset
 
 
-def _of_rows(subset: Subset, origin: object = None) -> SelectedIds:
+def of_rows(subset: Subset, origin: object = None) -> SelectedIds:
+    """Select just the rows of a subset."""
     return SelectedIds(_plain(subset.ids), subset, origin)
 
 

@@ -85,10 +85,15 @@ function build(context: TabContext): HTMLElement[] {
     const { answer, dragging } = store.snapshot;
     const { gamma } = answer.rejection;
     const shown = context.read<Lists>("_contrasts").gamma;
+    // A report has no switch to show which overlaps these are.
+    const which =
+      live || overlaps.direction === "any"
+        ? ""
+        : ` The overlaps are of those that are ${overlaps.direction} in both.`;
     picture.toggleAttribute("data-behind", overlaps.gamma !== gamma);
     setText(
       about,
-      `At γ = ${formatNumber(shown)}${live || shown === gamma ? "" : ", as saved"}. “≥” gives how many are true, at least, with ${scene.confidence} confidence.`,
+      `At γ = ${formatNumber(shown)}${live || shown === gamma ? "" : ", as saved"}. “≥” gives how many are true, at least, with ${scene.confidence} confidence.${which}`,
     );
     if (overlaps.gamma === gamma) askedFor = gamma;
     if (live && !dragging && askedFor !== gamma && !picture.closest("[hidden]")) ask();

@@ -72,7 +72,8 @@ def to_dataset(batches: Iterable[Batch], choice: Choice, unit: str) -> Dataset:
         return _place(unit, number, choice.p.name)
 
     inexact = sum((batch.inexact for batch in filled), Inexact())
-    p, notes = to_p_values(np.concatenate([x.p for x in filled]), inexact, choice.scale, locate)
+    values = np.concatenate([batch.p for batch in filled])
+    p, notes, clues = to_p_values(values, inexact, choice.scale, locate)
     ids = [batch.ids for batch in filled if batch.ids is not None]
     effects = [batch.effect for batch in filled if batch.effect is not None]
     dataset = Dataset(
@@ -80,6 +81,7 @@ def to_dataset(batches: Iterable[Batch], choice: Choice, unit: str) -> Dataset:
         pd.concat(ids, ignore_index=True) if ids else None,
         np.concatenate(effects) if effects else None,
         notes,
+        clues=clues,
     )
     distinct = {at: set().union(*(x.distinct[at] for x in filled)) for at in filled[0].distinct}
     return as_chosen(dataset, choice, run_checks(choice.checks, distinct, dataset.own_ids))

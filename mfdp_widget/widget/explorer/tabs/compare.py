@@ -1,12 +1,14 @@
 """The Compare tab: what other methods make of the same γ and the same selection."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from mfdp_widget.analysis.fit import Fit, RowsNotHeldError, fit_dataset
+from mfdp_widget.analysis.options import REFUSED
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.display.curves import log_edge, threshold_grid
 from mfdp_widget.display.promise import assumptions
@@ -64,7 +66,7 @@ class CompareTab(Tab):
         except RowsNotHeldError as why:
             self._unavailable = unavailable(why)
             return
-        if fit.dataset.has_strata:
+        if fit.dataset.clues.strata:
             self._unavailable = unavailable(_IGNORE_STRATA)
             return
         # Tests that were left out count as p = 1, as they do for the envelopes.
@@ -119,10 +121,13 @@ class CompareTab(Tab):
         selected = self.context.state().selected.subset
         self._selected = None
         if selected and not self._unavailable:
-            p = selected.dataset.p[selected.held]
+            p = selected.dataset.p[selected.overlap.rows if selected.overlap else selected.held]
             bounds = [row.envelope.select(p) if row.envelope else None for row in self._rows()]
+            size = selected.stated.size
             self._selected = [
-                {"size": each.size, "trueDiscoveries": each.true_discoveries} if each else None
+                {"size": size, "trueDiscoveries": max(size - each.false_positives, 0)}
+                if each
+                else None
                 for each in bounds
             ]
         return self.after_gamma()
@@ -184,11 +189,10 @@ def _row(fit: Fit, idea: str, more: str = "") -> _Row:
 
 
 def _rival(fit: Fit) -> _Row:
-    arguments = {"method": fit.settings.method.key} | fit.settings.arguments()
+    allow = tuple(each.code for each in fit.warnings if each.code in REFUSED)
+    arguments = {"method": fit.settings.method.key} | replace(fit.asked, allow=allow).arguments()
     written = ", ".join(f"{name}={literal(value)}" for name, value in arguments.items())
-    may_be_linked = any(each.code == "linked" and each.level == "note" for each in fit.faults)
-    unless = " Linked rows break that." if may_be_linked else ""
-    return _row(fit, fit.settings.method.idea, f"{unless} It equals analyze(data, {written}).")
+    return _row(fit, fit.settings.method.idea, f" It equals analyze(data, {written}).")
 
 
 def _offered() -> Iterator[tuple[Method, Fraction]]:
@@ -208,4 +212,5 @@ def _rivals(own: Settings) -> Iterator[Settings]:
                 confidence=confidence,
                 tested=own.tested,
                 where=own.where,
+                allow=tuple(REFUSED),
             )

@@ -1,17 +1,21 @@
 """The Contrasts tab: each contrast's list, up and down, and the overlaps of the lists."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
+from mfdp_widget.analysis.overlaps import as_overlap
 from mfdp_widget.analysis.parts import MOST_PICTURED, SIGNS, most_rejected, short_names
+from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.display.placement import WHOLE
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json
+from mfdp_widget.widget.explorer.selected_ids import of_rows
 from mfdp_widget.widget.explorer.tabs.tab import Context, Requests, Tab, Traits
 from mfdp_widget.widget.page_text import as_labels
 
@@ -45,7 +49,7 @@ class ContrastsTab(Tab):
         count = len(self.context.findings().tallies)
         first, second = (fields.position(body, name, count) for name in ("first", "second"))
         overlaps = self.context.findings().overlaps(_direction(self.context, body))
-        _pick(self.context, overlaps.rows(first, second))
+        _pick(self.context, overlaps.rows(first, second), as_overlap)
 
     requests: ClassVar[Requests] = {"overlaps": show_overlaps, "overlap": select_overlap}
 
@@ -104,10 +108,13 @@ def _direction(context: Context, body: Json) -> str:
     return fields.choice(body, "direction", _DIRECTIONS if is_signed else _DIRECTIONS[:1])
 
 
-def _pick(context: Context, rows: Mask) -> None:
+def _pick(
+    context: Context, rows: Mask, mark: Callable[[Subset], Subset] = lambda same: same
+) -> None:
     if not np.any(rows):
         raise InputError("That has no rows, so the selection is unchanged.")
-    context.pick(rows, "replace")
+    chosen = of_rows(mark(context.fit().select_held(rows)))
+    context.go_to(replace(context.state(), selected=chosen))
 
 
 def _counts(statement: Statement) -> list[int]:

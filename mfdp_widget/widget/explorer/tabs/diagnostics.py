@@ -109,7 +109,7 @@ def _construction(fit: Fit) -> Json:
         "touch": touch and {"t": float(touch.t), "count": int(touch.mirrored)},
         "summary": built.summary,
         "countName": built.count_name,
-        "explanation": joined([built.explanation, allowance(line)]),
+        "explanation": joined([built.explanation, allowance(line.digits)]),
     }
 
 

@@ -15,7 +15,7 @@ from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.explorer.selected_ids import MODES
 from mfdp_widget.widget.explorer.tabs.paging import Query, best_first, order_by
-from mfdp_widget.widget.explorer.tabs.pasted_ids import find_pasted, other_case
+from mfdp_widget.widget.explorer.tabs.pasted_ids import find_pasted, other_case, plain_places
 from mfdp_widget.widget.explorer.tabs.tab import (
     Context,
     Requests,
@@ -122,11 +122,13 @@ class HypothesesTab(Tab):
     def select_pasted(self, body: Json) -> Reply:
         """Select the ids in a text, and list what is not an id. With none known, change nothing."""
         mode = fields.choice(body, "mode", MODES)
-        codes, unknown = find_pasted(fields.typed(body, "text", str), self._by_text)
+        text = fields.typed(body, "text", str)
+        text = plain_places(text) if self._shown.is_named_by_place else text
+        codes, unknown = find_pasted(text, self._by_text)
         rows, on_show = self._by_text.rows(codes), self.context.rows_on_show()
         if (rows := rows if on_show is None else rows[on_show[rows]]).size:
             self.context.pick(rows, mode, None)
-        example = "".join(as_labels(self._dataset.ids[:1]))
+        example = "".join(as_labels(self._texts[:1]))
         matched = matched_by(*self._by_text.counts(codes), self._shown.label)
         found = {"found": rows.size, "matched": matched}
         hint = other_case(unknown, self._by_text)
@@ -155,7 +157,10 @@ class HypothesesTab(Tab):
 
     @cached_property
     def _by_text(self) -> NameIndex:
-        return NameIndex(self._dataset)
+        names = self._texts
+        if self._shown.is_named_by_place:
+            names = np.fromiter(map(plain_places, names), object, names.size)
+        return NameIndex(self._dataset, names)
 
     def _matching(self) -> Counts:
         rows, on_show = self._searched(), self.context.rows_on_show()

@@ -11,11 +11,18 @@ from mfdp_widget.inputs.wording import show
 # An id may hold a comma or a space, so a piece is cut further only if it is no id as it stands.
 _CUTS = (r"[\r\n]+", r"\t", r"[,;]", r"^c\(|[\"'\[\]()]")
 _MOST_TRIED = 1000
+_PLACE = re.compile(r"(?i)\b(?:chr)?(\w+):(\d{1,3}(?:,\d{3})+(?![\d:])|\d+)")
+
+
+def plain_places(text: str) -> str:
+    """Write each place on the genome in one way: chr6:32,115,592 becomes 6:32115592."""
+    return _PLACE.sub(lambda place: f"{place[1].upper()}:{place[2].replace(',', '')}", text)
 
 
 def find_pasted(text: str, index: NameIndex) -> tuple[Counts, list[str]]:
     """Return the codes of the names in `text`, and the distinct pieces of it that are none."""
-    found, unknown = [], [text]
+    # Cut at its commas, a place that is no id would give numbers, which may be ids.
+    found, unknown = [], [_PLACE.sub(lambda place: _whole(place[0], index), text)]
     for cut in _CUTS:
         parts = (part.strip() for piece in unknown for part in re.split(cut, piece))
         pieces = list(dict.fromkeys(filter(None, parts)))
@@ -33,6 +40,10 @@ def find_pasted(text: str, index: NameIndex) -> tuple[Counts, list[str]]:
         if part not in known
     )
     return np.concatenate(found), list(dict.fromkeys(listed))
+
+
+def _whole(place: str, index: NameIndex) -> str:
+    return place if "," not in place or index.codes([place])[0] >= 0 else place.replace(",", "")
 
 
 def other_case(unknown: list[str], index: NameIndex) -> str:

@@ -1,0 +1,207 @@
+"""What follows from the facts: the method, and for each fact a repair, a refusal or a warning."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from mfdp_widget.analysis.diagnostics.facts import Facts, judge
+from mfdp_widget.analysis.diagnostics.missing_rows import are_too_few, cut_before_relabelling
+from mfdp_widget.analysis.diagnostics.ties import crowded_top
+from mfdp_widget.analysis.diagnostics.zeros import zeros
+from mfdp_widget.analysis.options import REFUSED
+from mfdp_widget.analysis.settings import Settings
+from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.display.promise import joined
+from mfdp_widget.display.sentences import allowance
+from mfdp_widget.engine.methods import MIRROR, POOLED, SIMES
+from mfdp_widget.engine.methods.method import Method
+from mfdp_widget.engine.p_values import PValues
+from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.clues import ADDITIVE
+from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.wording import counted, listed, show
+
+_TOO_GOOD = "the bounds are too good to be true"
+_NO_SIGN = "It is the default where the p-values show no sign against that."
+
+
+class Verdict(NamedTuple):
+    """How to fit some data.
+
+    Attributes
+    ----------
+    settings : Settings
+        Those in force, with the method and the number of tests that the data calls for.
+    reason : str
+        Why that method, unless the user named it.
+    diagnostics : tuple of Diagnostic
+        The notes on what was repaired, and the warnings of what the user insists on.
+    default : Method
+        What a call without `method` gets.
+    lacks_rows : bool
+        Whether the table is plainly cut.
+    """
+
+    settings: Settings
+    reason: str = ""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    default: Method = MIRROR
+    lacks_rows: bool = False
+
+
+def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
+    """Settle the method and the number of tests, or refuse the data."""
+    of_source = (*rows.notes, *rows.no_tests, *_several_terms(rows))
+    _refuse(of_source, asked.allow)
+    if asked.method.needs_copies or rows.clues.strata:
+        found = (*_on_samples(p_values, rows, asked), *of_source)
+        reason = "It is the default where the samples can be relabelled." * asked.is_default
+        return Verdict(asked, reason, found, asked.method)
+
+    facts = judge(p_values, rows)
+    tested = asked.tested or facts.tests
+    default, choice = _default(p_values, facts, asked, tested)
+    # Only the mirror takes a shape or a weight, so to give one is to name it.
+    is_chosen = asked.is_default and asked.shape is None and asked.weight is None
+    settings = asked.by(default) if is_chosen else asked
+    settings = replace(settings, tested=tested if "tested" in settings.method.takes else None)
+    found = (*_on_cut(facts, rows, settings), *zeros(p_values, rows))
+    # The paper's method, called by its name, takes the p-values as they are. Where the samples
+    # are at hand, their own checks tell better why the large p-values are lacking.
+    if (asked.is_default or asked.method is not MIRROR) and rows.copies is None:
+        _refuse(found, asked.allow)
+
+    repairs = [choice] if choice and is_chosen else []
+    if settings.tested and not asked.tested:
+        repairs.insert(0, Diagnostic("filtered", "note", f"{facts.cut} The others count as p = 1."))
+    reason = joined(each.message for each in repairs) or _NO_SIGN * is_chosen
+    if not is_chosen:
+        found = (*found, *_against(settings, facts, p_values, rows))
+    found = (*repairs, *found, *_on_tested(asked.tested, facts, p_values))
+    found = (*found, *_on_rounding(p_values, settings), *of_source)
+    return Verdict(settings, reason, found, default, bool(facts.cut))
+
+
+def _default(
+    p_values: PValues, facts: Facts, asked: Settings, tested: int | None
+) -> tuple[Method, Diagnostic | None]:
+    """Return the method of the first row that fits, with the note that says why."""
+    other_level = f"The confidence is to be {asked.promise.percent}." * (asked.confidence != 0.5)
+    left_out = max((tested or 0) - p_values.m, 0)
+    lacking = f"For {counted(left_out, 'test', 'tests')} there is no p-value." * bool(left_out)
+    tied = facts.adjusted or crowded_top(p_values)
+    table = (
+        (other_level, "confidence", SIMES, "offers that"),
+        (facts.linked, "linked", SIMES, "allows for linked tests"),
+        (lacking, "filtered", POOLED, "can do without the large ones"),
+        (facts.cut or facts.thin, "thin_tail", SIMES, "does not lean on the large ones"),
+        (tied, "spike_at_one", POOLED, "does not lean on the largest few"),
+    )
+    for seen, code, method, why in table:
+        if seen:
+            name = "the pooled envelope" if method is POOLED else "Simes' method"
+            unused = " and has no use for c" * (asked.c is not None and "c" not in method.takes)
+            message = f"{seen} So the default is {name}, which {why}{unused}."
+            return method, Diagnostic(code, "note", message)
+    return MIRROR, None
+
+
+def _refuse(found: Iterable[Diagnostic], allow: tuple[str, ...]) -> None:
+    for each in found:
+        if each.level == "warning" and each.code in REFUSED and each.code not in allow:
+            codes = json.dumps([*allow, each.code] if allow else each.code)
+            raise InputError(f"{each.message} {REFUSED[each.code]}, pass allow={codes}.")
+
+
+def _on_cut(facts: Facts, rows: Dataset, settings: Settings) -> Iterator[Diagnostic]:
+    if not facts.cut or settings.tested:
+        return
+    remedy = "Give the p-values of all the tests"
+    if settings.where and not facts.counted:
+        remedy = "Choose where= by something like a mean count, give all the tests"
+    way_on = "pass tested= with the number of tests that were run"
+    if facts.tests:
+        way_on = f"call analyze() with tested={facts.tests} and no method, shape or weight"
+    elif facts.counted:
+        way_on += ", those that got no adjusted value included"
+    elif rows.contrasts:
+        way_on += " in all the contrasts"
+    message = f"{facts.cut} With rows left out, {_TOO_GOOD}. {remedy}, or {way_on}."
+    yield Diagnostic("filtered", "warning", message)
+
+
+def _on_tested(tested: int | None, facts: Facts, p_values: PValues) -> Iterator[Diagnostic]:
+    if not (tested and facts.cut):
+        return
+    if facts.counted:
+        is_short = tested < facts.counted.at_least
+    else:
+        is_short = are_too_few(tested - p_values.m, p_values, facts.block)
+    if is_short:
+        message = (
+            f"{facts.cut} With only tested={tested}, {_TOO_GOOD}. Count all the tests that were "
+            "run, before any were dropped."
+        )
+        yield Diagnostic("filtered", "warning", message)
+
+
+def _against(
+    settings: Settings, facts: Facts, p_values: PValues, rows: Dataset
+) -> Iterator[Diagnostic]:
+    """Warn of each fact that the user's own method does not allow for."""
+    method, way_out = settings.method, "The default method of analyze() allows for that."
+    if facts.linked and not method.allows_linked:
+        harm = "This method's bounds then fail more often than stated."
+        yield Diagnostic("linked", "warning", f"{facts.linked} {harm} {way_out}")
+    may_lack_rows = facts.thin and (settings.tested or 0) <= p_values.m
+    if may_lack_rows and method.counts_nulls and not rows.evidence:
+        harm = "If a few rows are missing, this method's bounds are too low."
+        yield Diagnostic("thin_tail", "warning", f"{facts.thin} {harm} {way_out}")
+    if method.leans_on_largest and (tied := facts.adjusted or crowded_top(p_values, settings.c)):
+        harm = "The mirror then rejects next to nothing, or fails too often."
+        yield Diagnostic("spike_at_one", "warning", f"{tied} {harm} {way_out}")
+    elif facts.adjusted:
+        yield Diagnostic("spike_at_one", "note", f"{facts.adjusted} The bounds still hold.")
+
+
+def _on_rounding(p_values: PValues, settings: Settings) -> Iterator[Diagnostic]:
+    digits = p_values.digits if settings.method in (POOLED, SIMES) else None
+    if digits and digits.matter_for(settings.tested or p_values.m):
+        yield Diagnostic("rounded", "note", f"{allowance(digits)} Exact values would find more.")
+
+
+def _several_terms(rows: Dataset) -> Iterator[Diagnostic]:
+    """Object to a table of a model's terms, unless PLINK's name tells which is of interest."""
+    parts = rows.contrasts.alone if rows.contrasts and rows.contrasts.by is None else [rows]
+    each = (part.clues.terms for part in parts)
+    if terms := next((one for one in each if one and ADDITIVE not in one.names), None):
+        message = (
+            f"An id has a row for each of {listed(terms.names)} in the column "
+            f"{show(terms.column)}, so a covariate could pass for a discovery. Keep the rows of "
+            f"one term, or pass by={terms.column!r} to take each term as a contrast."
+        )
+        yield Diagnostic("several_terms", "warning", message)
+
+
+def _on_samples(p_values: PValues, rows: Dataset, asked: Settings) -> Iterator[Diagnostic]:
+    if not asked.method.needs_copies:
+        message = (
+            f"The samples have {rows.clues.strata:,} strata, which only the relabelling allows "
+            "for. Unless the test itself does, a batch can pass for an effect under any other "
+            'method. Use method="resampling".'
+        )
+        yield Diagnostic("strata_ignored", "warning", message)
+    elif copies := p_values.copies:
+        yield from copies.faults
+        # These faults of the samples empty the tail too.
+        others = ("depth", "raw_counts", "other_scale", "transposed")
+        is_explained = any(each.code in others for each in rows.notes)
+        if not is_explained and (seen := cut_before_relabelling(p_values, copies)):
+            message = (
+                f"{seen} If the rows were chosen with a look at the groups, or a batch follows "
+                f"those, {_TOO_GOOD}. Give all the rows, and any batch as strata=."
+            )
+            yield Diagnostic("filtered", "warning", message)
+    # Zeros that stood for no test would be in the null copies too.
+    yield from zeros(p_values, rows, are_tests=True)
