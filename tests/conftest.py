@@ -51,7 +51,7 @@ def doubtful(request, results):
         explorer.retune(c=0.001)
         return explorer, "50% confidence no longer holds"
     with pytest.warns(mfdp.MFDPWarning, match="filtered"):
-        return mfdp.explore(results[results.pvalue < 0.05]), "too good to be true"
+        return mfdp.explore(results[results.pvalue < 0.05], allow="filtered"), "too good to be true"
 
 
 @pytest.fixture

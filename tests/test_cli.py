@@ -97,7 +97,7 @@ def test_adjust_passes_the_settings_on(run, results):
 
 def test_adjust_carries_the_caveat(run, results):
     results[results.pvalue < 0.05].to_csv("top.csv", index=False)
-    out, err = run("adjust", "top.csv")
+    out, err = run("adjust", "top.csv", "--allow", "filtered")
     assert pd.read_csv(io.StringIO(out)).caveat.str.contains("too good to be true").all()
     assert err.startswith("mfdp: warning: filtered")
 

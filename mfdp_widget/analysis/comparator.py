@@ -82,7 +82,7 @@ def simes(p: Any, alpha: float = 0.05, *, allow: Any = None) -> Comparator:
     Examples
     --------
     >>> from mfdp_widget import compare
-    >>> compare.simes([0.001, 0.01, 0.04, 0.3, 0.8]).select([0, 1, 2])
+    >>> compare.simes([0.00102, 0.00954, 0.04121, 0.30715, 0.81236]).select([0, 1, 2])
     <Selection of 3: with 95% confidence, at most 1 false>
     """
     analysis = _on_whole_range(p, SIMES, alpha, allow, improved=True)

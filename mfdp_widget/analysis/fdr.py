@@ -85,5 +85,7 @@ def adaptive_bh(
 def _p_values(container: Any, taker: str, allow: Any) -> Floats:
     values, rows = unpack(container, taker)
     values, settings = in_unit_interval(values)[0], Settings(method=_CHECKED_AS, allow=allow)
+    # BH is the user's own choice, and strong correlation, which it allows for, can look like a cut.
+    settings = replace(settings, allow=(*settings.allow, "filtered", "zeros"))
     issue_warnings(decide(settings.p_values(values.ravel()), rows, settings).diagnostics)
     return values

@@ -106,7 +106,8 @@ class Fit:
         doubts = tuple(each.code for each in self.warnings if each.code in DOUBTS)
         exactness = self.copies.exactness if self.copies else ""
         promise = replace(self.settings.promise, reason=self.verdict.reason, exactness=exactness)
-        return replace(promise, doubts=doubts, tuned=self.tuned)
+        is_weak = any(each.code == "spike_at_one" for each in self.warnings)
+        return replace(promise, doubts=doubts, tuned=self.tuned, is_weak=is_weak)
 
     @cached_property
     def if_rejecting(self) -> str:

@@ -15,7 +15,7 @@ from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
 
 # The doubts that do not bear on Simes' test.
-_ALLOWED_FOR = ("linked", "thin_tail", "spike_at_one")
+_ALLOWED_FOR = ("linked", "thin_tail", "rounded")
 _HIGH, _MEDIAN = Fraction(95, 100), Fraction(1, 2)
 
 

@@ -132,7 +132,7 @@ class Selection(Facade[Subset]):
 
     def __repr__(self) -> str:
         promise = self._inner.promise
-        caveat = f". {promise.caveat}" if promise.caveat else ""
+        caveat = f". {promise.doubt}" if promise.doubt else ""
         if overlap := self._inner.overlap:
             shared = overlap.statement
             return (
@@ -155,4 +155,4 @@ class Selection(Facade[Subset]):
             "FDP, at most": f"{stated.fdp:.3g}",
         }
         promise = self._inner.promise
-        return html_summary(f"Selection, with {promise.level}", cells, [promise.caveat])
+        return html_summary(f"Selection, with {promise.level}", cells, [promise.doubt])

@@ -20,7 +20,7 @@ DOUBTS = {
     "repeated_names": "Gene names repeat, so genes of one name may have each other's p-values.",
     "thin_tail": "Few p-values are large: if any rows were dropped, the bounds do not hold.",
     "linked": "Some tests look linked, and this method's bounds then fail more often than stated.",
-    "spike_at_one": "The p-values tie at the top, so this method's bounds can be far off.",
+    "rounded": "The p-values may have been cut off, and this method's bounds are then too low.",
     "strata_ignored": "The p-values ignore the strata, so the bounds of this method do not hold.",
     "unlike_copies": "The null copies are unlike the data, so the bounds are too good to be true.",
     "other_scale": "A column is on another scale: if it is no sample, the bounds mean nothing.",
@@ -33,6 +33,7 @@ DOUBTS = {
     "uneven_depth": "The samples differ much in depth, so the bounds may not hold for low counts.",
     "skewed": "The rows are skewed, so the bounds fail more often than stated.",
 }
+_WEAK = "The p-values tie at the top, so this method finds far less than the default would."
 _INFLATION = "Inflated statistics or an overlooked batch void the bounds, and look like signal."
 DIRECTION_CITATION = (
     "Heller, R. and Solari, A. (2024). Simultaneous directional inference. arXiv:2301.01653."
@@ -49,6 +50,8 @@ class Promise:
     # Keys of `DOUBTS`.
     doubts: tuple[str, ...] = ()
     tuned: bool = False
+    # Whether the user's own method holds, but does not suit the data.
+    is_weak: bool = False
     # A caveat of the caller's own, which comes first.
     proviso: str = ""
     # A sentence on whether the guarantee is exact, where that depends on the design.
@@ -84,7 +87,12 @@ class Promise:
 
     @property
     def caveat(self) -> str:
-        """The warning to show next to every bound, if there is one."""
+        """The warning that the explorer and every export give, if there is one."""
+        return joined([self.doubt, _WEAK * self.is_weak])
+
+    @property
+    def doubt(self) -> str:
+        """Why the bounds may not hold, if they may not."""
         tuned = (
             f"The settings were tuned after seeing the data, so the {self.level} no longer holds."
         )
@@ -134,7 +142,7 @@ class Promise:
     def caption(self, *, warning: str) -> str:
         """Return what stands under a table of bounds. `warning` points to the caveat, if any."""
         holds = f"These statements hold together, with {self.level}."
-        if self.caveat:
+        if self.doubt:
             holds = f"These statements would hold together with {self.level}, but {warning}"
         return joined([holds, f"They assume {self.method.assumption}.", self.limits])
 
@@ -159,7 +167,7 @@ class Promise:
     def scope(self) -> str:
         """Return what a methods paragraph says that the bounds do and do not promise."""
         quantile = "median" if self.confidence == 0.5 else f"{self.percent} quantile"
-        return self.caveat or (
+        return self.doubt or (
             f"The bounds with {self.level} hold simultaneously for all targets, thresholds in T "
             "and subsets, so these may be chosen after seeing the data. They concern the "
             f"{quantile} of the FDP, and do not control its mean, the false discovery rate."

@@ -54,7 +54,10 @@ def rounding_of(
 
 def grid_step(small: Floats) -> float:
     """Return the step of which the smallest values are multiples, or 0 if there is none."""
-    values = np.unique(small[:_MOST])[: 2 * _FEWEST]
+    starts = [0]
+    while len(starts) <= 2 * _FEWEST and starts[-1] < small.size:
+        starts.append(int(small.searchsorted(small[starts[-1]], side="right")))
+    values = small[starts[:-1]]
     if values.size < _FEWEST or (step := np.diff(values, prepend=0).min()) < _FINEST:
         return 0
     multiples = values / step
@@ -76,8 +79,9 @@ def _first_step(small: Floats, digits: Digits) -> float:
 
 
 def _are_powers_of_ten(small: Floats, largest: Floats) -> bool:
+    # Those must be all the values that there are, so the largest distinct ones reach far down.
     exponents = np.log10(largest[largest > 0])
-    is_telling = small.size >= _FEWEST_SHORT and np.count_nonzero(exponents < 0) > 1
+    is_telling = small.size >= _FEWEST_SHORT and np.count_nonzero(exponents < -0.5) > 1
     return bool(is_telling and np.abs(exponents - exponents.round()).max() < 1e-6)
 
 

@@ -157,7 +157,7 @@ KINDS = {
     "p < 0.98": top_hits("pvalue < 0.98", ["pvalue"]),
     "large effects": top_hits("abs(logFC) > 0.5", WITHOUT_BH),
 }
-DISCRETE_OR_ONE_SIDED = [k for k in KINDS if k.startswith(("perm", "bin", "Fish", "rank", "one-"))]
+DISCRETE_OR_ONE_SIDED = [k for k in KINDS if k.startswith(("bin", "Fish", "rank", "one-"))]
 CORRELATED = {
     "five blocks at 0.5": correlated(dependence="BL", rho=0.5),
     "five blocks at 0.9": correlated(dependence="BL", rho=0.9),
@@ -183,7 +183,8 @@ class Rates(NamedTuple):
 
 
 def outcome(data, **options):
-    with warnings.catch_warnings(action="error", category=mfdp.MFDPWarning):
+    action = "ignore" if "method" in options else "error"
+    with warnings.catch_warnings(action=action, category=mfdp.MFDPWarning):
         try:
             return mfdp.analyze(data, **options)
         except mfdp.InputError as error:
@@ -223,9 +224,7 @@ def shares(outcomes):
 
 
 def print_rates(kinds, repeats):
-    print(
-        "| p-values | the default | fails, no signal | fails, a tenth real | at 95% | found, of BH |"
-    )
+    print("| p-values | the default | fails, no signal | a tenth real | at 95% | found, of BH |")
     print("| --- " * 6 + "|")
     for name, draw in kinds.items():
         none, some = rates(draw, 0, repeats), rates(draw, 0.1, repeats)

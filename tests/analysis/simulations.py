@@ -101,13 +101,13 @@ def with_and_without_low_counts(seed, share, rows=3000):
 
 
 def false_alarm(seed, count, rows=500):
-    """Tell whether a sound family of independent contrasts draws a warning."""
+    """Tell whether a sound family of independent contrasts is refused, or leaves the mirror."""
     rng = np.random.default_rng(seed)
     z = rng.normal(size=(count, rows)) + 3 * (
         rng.random((count, rows)) < rng.uniform(0, 0.5, (count, 1))
     )
     p, by = 2 * stats.norm.sf(np.abs(z)).ravel(), np.arange(count).repeat(rows)
-    return [any(each.level == "warning" for each in analyze(p, by=by).diagnostics)]
+    return [analyze(p, by=by, allow="filtered").method != "mirror"]
 
 
 def rates(study, repeats, **options):

@@ -1,4 +1,4 @@
-"""A guarantee that may not hold is said to, wherever it is stated."""
+"""Rows that are no tests are left out or refused, and a doubt is said wherever a bound is."""
 
 import html
 import re
@@ -12,8 +12,9 @@ import pytest
 from scipy import stats
 
 import mfdp_widget as mfdp
+from mfdp_widget.analysis.options import REFUSED
 from mfdp_widget.inputs.files import unpacking
-from tests.analysis.test_diagnostics import BROKEN, draw, found, quietly
+from tests.analysis.test_diagnostics import SPOILED, draw, found, outcome, quietly
 from tests.resampling.test_warnings import BROKEN as BROKEN_SAMPLES
 from tests.widget.explorer.page import Page
 
@@ -40,14 +41,15 @@ def association(column="TEST", terms=("ADD", "AGE")):
 
 
 @pytest.mark.parametrize("cut", [0.975, 0.99, 0.997])
-@pytest.mark.parametrize("options", [{}, {"t_range": (0, 0.001)}, {"method": "pooled"}])
-def test_a_thin_slice_off_the_top(results, cut, options):
-    assert "filtered" in found(results[results.pvalue < cut], "warning", **options)
+def test_a_thin_slice_off_the_top_gets_simes(results, cut):
+    table = results[results.pvalue < cut]
+    assert outcome(table) == outcome(table, t_range=(0, 0.001)) == "simes"
+    assert list(found(table, "warning", method="pooled")) == ["thin_tail"]
 
 
 def test_terms_with_no_overlap_are_mostly_missed_by_the_values_alone():
     tables = [enrichment(seed).query("Count > 0") for seed in range(40)]
-    assert np.mean(["filtered" in found(each.pvalue, "warning") for each in tables]) >= 0.9
+    assert np.mean([outcome(each.pvalue) in ("simes", "filtered") for each in tables]) >= 0.9
 
 
 @pytest.mark.parametrize(
@@ -58,8 +60,9 @@ def test_a_count_that_is_never_zero(name, written):
     full = enrichment(0, genes=900)
     table = full.drop(columns="Count").assign(**{name: full.Count.map(written.format)})
     table[full.Count > 0].to_csv("cut.csv", index=False)
-    assert f"'{name}' is never 0" in found("cut.csv", "warning")["filtered"]
-    assert "tested=" in found(table[full.Count > 0], "warning")["filtered"]
+    for data in ("cut.csv", table[full.Count > 0]):
+        with pytest.raises(mfdp.InputError, match=f"'{name}' is never 0.* tested="):
+            mfdp.analyze(data)
     assert found("cut.csv", "warning", method="pooled", tested=3000) == {}
     assert "filtered" not in found(table.sort_values("pvalue"), "warning")
 
@@ -86,34 +89,70 @@ def test_a_count_of_reads_or_peptides_is_no_sign():
 )
 @pytest.mark.parametrize("t_range", [(0, 0.1), (0, 0.0005)])
 def test_zeros(p, level, t_range):
-    assert "zeros" in found(p, level, t_range=t_range)
+    assert (outcome(p, t_range=t_range) == "zeros") == (level == "warning")
+    assert "zeros" in found(p, level, t_range=t_range, allow="zeros")
 
 
-@pytest.mark.parametrize(
-    ("column", "terms"), [("TEST", ("ADD", "AGE")), ("term", ("dose", "(Intercept)"))]
-)
-def test_the_rows_of_a_covariate(column, terms, monkeypatch):
-    monkeypatch.setattr(unpacking, "CHUNK", 5000)
-    table = association(column, terms)
+def not_compared(effect="logFC"):
+    z = np.r_[np.random.default_rng(0).normal(size=3000), np.linspace(5, 45, 200)]
+    table = pd.DataFrame({effect: z / 4, "p": 2 * stats.norm.sf(np.abs(z))})
+    table.loc[:59, [effect, "p"]] = 0
+    return table
+
+
+def test_zeros_with_no_effect_are_missing_and_those_with_one_are_real():
+    table = not_compared()
+    table.to_csv("table.csv", index=False)
+    ratios = table.assign(logFC=2**table.logFC).rename(columns={"logFC": "OR"})
+    expected = mfdp.adjust(table.p.where(table.index >= 60))
+    for data in (table, "table.csv", ratios, dd.from_pandas(table, 3), mfdp.read("table.csv")):
+        analysis = mfdp.analyze(data)
+        np.testing.assert_array_equal(analysis.adjusted, expected)
+        assert "60 rows have a p-value of 0 and no effect" in mfdp.explore(analysis).to_methods()
+    np.testing.assert_array_equal(mfdp.adjust(mfdp.read("table.csv")), expected)
+    assert (
+        outcome(pd.DataFrame({"p": MASKED, "logFC": 9 * (MASKED == 0) + MASKED - 0.5})) == "mirror"
+    )
+
+
+def in_each_form(table):
     table.to_csv("table.txt", sep=" ", index=False)
     table.to_parquet("table.parquet")
     mixed = dd.from_pandas(table.sort_values("SNP", ignore_index=True), npartitions=2)
-    for data in (table, pl.from_pandas(table), "table.txt", "table.parquet", mixed):
-        message = found(data, "warning")["several_terms"]
-        assert re.search(f"column '{column}'.* those with '{terms[0]}'", message)
-    assert found(table[:1000], "warning") == {}
-    assert found(table.assign(SNP=range(2000)), "warning") == {}
+    return table, pl.from_pandas(table), "table.txt", "table.parquet", mixed
 
 
-@pytest.mark.parametrize(
-    "method",
-    [mfdp.compare.simes, mfdp.compare.katsevich_ramdas, mfdp.compare.bh, mfdp.compare.adaptive_bh],
-)
-def test_the_other_methods_warn_too(results, method):
+def test_plinks_rows_for_covariates_are_left_out(monkeypatch):
+    monkeypatch.setattr(unpacking, "CHUNK", 5000)
+    table = association()
+    alone = mfdp.analyze(table[:1000])
+    for data in in_each_form(table):
+        analysis = mfdp.analyze(data)
+        assert (analysis.m, analysis.kappa, analysis.at(0.1).size) == (
+            1000,
+            alone.kappa,
+            alone.at(0.1).size,
+        )
+        assert "'ADD' in the column 'TEST'" in found(data, "note")["several_terms"]
+    assert mfdp.analyze(table).select(["rs7"]).mask.nonzero()[0].tolist() == [7]
+    assert mfdp.analyze(table, ids=False).m == 1000
+    assert mfdp.analyze({"height": table, "weight": table}).m == 2000
+    assert mfdp.analyze(table.assign(P=UNIFORM[:2000]), by="TEST").m == 2000
+    assert mfdp.analyze(table.assign(SNP=range(2000))).m == 2000
+
+
+def test_other_tables_of_several_terms_are_refused():
+    table = association("term", ("dose", "(Intercept)")).assign(P=UNIFORM[:2000])
+    for data in (*in_each_form(table), {"height": table, "weight": table}):
+        with pytest.raises(mfdp.InputError, match=r"'\(Intercept\)', 'dose'.* by='term'"):
+            mfdp.analyze(data)
+    assert mfdp.analyze(table, by="term").contrasts == ("dose", "(Intercept)")
+
+
+@pytest.mark.parametrize("method", [mfdp.compare.bh, mfdp.compare.adaptive_bh])
+def test_benjamini_hochberg_warns_of_a_cut(results, method):
     with pytest.warns(mfdp.MFDPWarning, match="^filtered"):
-        fitted = method(results.pvalue[results.pvalue < 0.05])
-    if hasattr(fitted, "reject"):
-        assert "too good to be true" in repr(fitted.reject(0.05))
+        method(results.pvalue[results.pvalue < 0.05])
 
 
 def written(explorer):
@@ -125,19 +164,32 @@ def written(explorer):
 
 
 @pytest.mark.parametrize(
-    ("data", "words"),
+    ("data", "options", "words"),
     [
-        (MASKED, "if those tests were not run"),
-        (association(), "a covariate can pass"),
-        (enrichment(0, genes=900).query("Count > 0"), "too good to be true"),
+        (MASKED, {"allow": "zeros"}, "if those tests were not run"),
+        (association(terms=("DOM", "AGE")), {"allow": "several_terms"}, "a covariate can pass"),
+        (enrichment(0, genes=900).query("Count > 0"), {"allow": "filtered"}, "too good to be"),
+        (np.floor(UNIFORM * 100) / 100, {"method": "mirror"}, "may have been cut off"),
     ],
 )
-def test_a_doubt_is_in_the_sentence_and_every_export(data, words):
-    explorer = mfdp.explore(data)
+def test_a_doubt_is_in_the_sentence_and_every_export(data, options, words):
+    explorer = mfdp.explore(data, **options)
+    exec(explorer.to_code(), again := {"data": data})
+    assert repr(again["rejected"]) == repr(explorer.rejected)
     explorer.to_csv("table.csv")
     texts = [repr(explorer), repr(explorer.rejected), explorer.to_methods(), explorer.to_code()]
     for text in (*texts, pd.read_csv("table.csv").caveat[0], *written(explorer)):
         assert words in text
+
+
+def test_so_is_a_method_that_holds_but_does_not_suit():
+    explorer = mfdp.explore(UNIFORM.round(2), method="mirror")
+    explorer.to_csv("table.csv")
+    texts = [repr(explorer), explorer.to_code(), pd.read_csv("table.csv").caveat[0]]
+    for text in (*texts, *written(explorer)):
+        assert "finds far less than the default" in text
+    assert "rejects next to nothing" in explorer.to_methods()
+    assert "These statements hold together" in explorer._scene["caption"]
 
 
 def everywhere(page):
@@ -184,7 +236,7 @@ def test_the_qq_plot_gives_lambda(variance):
 
 def test_a_message_is_two_or_three_short_sentences():
     inputs = [
-        *(spoil(draw(1)) for _, spoil in BROKEN.values()),
+        *(spoil(draw(1)) for _, spoil in SPOILED.values()),
         *(MASKED, association(), enrichment(0).query("Count > 0"), [0, "<0.1", 1 + 1e-9, "1e-400"]),
         np.random.default_rng(4).random(10_000),
         np.ceil(draw(1) * 1000) / 1000,
@@ -194,7 +246,9 @@ def test_a_message_is_two_or_three_short_sentences():
     )
     inputs += [cut, UNIFORM.repeat(2), 10.0 ** np.log10(UNIFORM).round()]
     inputs += [make() for make, _, _ in BROKEN_SAMPLES.values()]
-    messages = {each.message for data in inputs for each in quietly(data).diagnostics}
+    messages = {
+        each.message for data in inputs for each in quietly(data, allow=REFUSED).diagnostics
+    }
     assert len(messages) > 25
     for message in messages:
         assert 2 <= len(re.split(r"(?<=\.) (?=[A-Z])", message)) <= 3, message

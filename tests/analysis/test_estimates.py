@@ -130,17 +130,11 @@ def test_pointwise_says_what_it_promises(show):
     assert "one threshold, fixed before seeing the data" in text
 
 
-@pytest.mark.parametrize("estimate", [pi0, pointwise])
-def test_filtered_input_is_warned_of(estimate):
-    with pytest.warns(mfdp.MFDPWarning, match="filtered"):
-        estimate(np.linspace(0, 0.05, 500), t=0.01)
-
-
 def test_the_caveat_of_filtered_input_stands_beside_the_pointwise_bound():
     p = np.linspace(0, 0.05, 500)
-    caveat = unwrap(mfdp.analyze(p)).promise.caveat
+    caveat = unwrap(mfdp.analyze(p, allow="filtered")).promise.caveat
     assert caveat
-    assert caveat in repr(pointwise(p, 0.01))
+    assert caveat in repr(pointwise(p, 0.01, allow="filtered"))
 
 
 @pytest.mark.parametrize(

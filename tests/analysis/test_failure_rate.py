@@ -37,5 +37,5 @@ def test_each_rule_for_low_counts_holds_but_not_the_better_of_the_two():
     assert found[0, 2] > 0.55
 
 
-def test_many_sound_contrasts_are_seldom_warned_of():
+def test_many_sound_contrasts_seldom_leave_the_mirror():
     assert rates(simulations.false_alarm, 40, count=30, rows=200)[0] <= 1 / 40

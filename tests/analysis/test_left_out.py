@@ -1,5 +1,6 @@
 """`tested=` and a table's own BH column are checked against the p-values."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +8,7 @@ from scipy.stats import false_discovery_control as bh
 
 import mfdp_widget as mfdp
 from mfdp_widget import cli
-from tests.analysis.test_diagnostics import draw, found, quietly
+from tests.analysis.test_diagnostics import draw, found, outcome, quietly
 
 pytestmark = pytest.mark.usefixtures("in_own_folder")
 
@@ -41,74 +42,89 @@ def test_to_correct_that_number_is_no_tuning(results):
 def test_the_bh_column_tells_the_number_of_tests(adjusted, kept):
     top = adjusted.query(kept)
     top.to_csv("top.csv", index=False, float_format="%.6g")
-    for data in (top, top.sample(frac=1, random_state=0), "top.csv"):
-        assert "tested=10042." in found(data, "warning")["filtered"]
+    told = mfdp.analyze(top.pvalue, method="pooled", tested=10_042)
+    for data in (top, top.sample(frac=1, random_state=0), "top.csv", dd.from_pandas(top, 2)):
+        analysis = mfdp.analyze(data)
+        assert (analysis.method, analysis.m, analysis.kappa) == ("pooled", 10_042, told.kappa)
+        assert "10,042 tests" in analysis.diagnostics[0].message
         assert "10,042 tests" in found(data, "warning", method="simes", tested=9000)["filtered"]
         assert found(data, "warning", method="simes", tested=10_042) == {}
+
+
+def test_every_method_that_can_takes_that_number(adjusted):
+    top = adjusted.query("pvalue < 0.05")
+    for options in ({"method": "simes"}, {"confidence": 0.95}):
+        assert "worked out for 10,042" in mfdp.explore(top, **options).to_methods()
+    assert mfdp.analyze(top.assign(CHR=1, BP=range(len(top)))).m == 10_042
+    assert mfdp.compare.simes(top).at(0.001).false_positives == 144
+    assert "tested=10042" in found(top, "warning", method="mirror")["filtered"]
+    with pytest.raises(mfdp.InputError, match="tested=10042"):
+        mfdp.pi0(top)
+
+
+def test_tested_alone_chooses_the_pooled_envelope(results, platelets):
+    assert outcome(results.query("pvalue < 0.05"), tested=10_042) == "pooled"
+    assert mfdp.analyze(results, tested=10_042).kappa == platelets.kappa
 
 
 def test_the_command_reads_that_column_too(adjusted, capsys):
     adjusted.query("padj < 0.05").to_csv("top.csv", index=False)
     assert cli.main(["adjust", "top.csv", "-o", "out.csv"]) == 0
-    assert "tested=10042" in capsys.readouterr().err
+    assert "10,042 tests" in capsys.readouterr().err
+    assert pd.read_csv("out.csv").method.str.contains("pooled").all()
 
 
 def test_rounded_columns_tell_it_roughly(adjusted):
     adjusted.query("pvalue < 0.05").to_csv("top.csv", index=False, float_format="%.3g")
-    message = found("top.csv", "warning")["filtered"]
-    assert int(message.split("tested=")[1].rstrip(".")) == pytest.approx(10_042, 0.005)
-    assert "about" in message
+    analysis = mfdp.analyze("top.csv")
+    assert analysis.m == pytest.approx(10_042, 0.005)
+    assert "about" in analysis.diagnostics[0].message
     assert found("top.csv", "warning", method="simes", tested=10_042) == {}
 
 
-def test_rows_with_no_adjusted_value_have_no_rank(results):
+def test_rows_with_no_adjusted_value_leave_the_number_unknown(results):
     is_low = np.arange(len(results)) % 4 == 0
     table = results.assign(padj=pd.Series(bh(results.pvalue[~is_low]), results.index[~is_low]))
-    assert found(table, "warning") == {}
-    top = table.query("pvalue < 0.05")
-    message = found(top, "warning")["filtered"]
-    assert f"for {(~is_low).sum():,} tests" in message
-    assert f"tested={(~is_low).sum() + top.padj.isna().sum()}, or more" in message
+    assert outcome(table) == "mirror"
+    with pytest.raises(mfdp.InputError, match=f"for {(~is_low).sum():,} tests.* may be more"):
+        mfdp.analyze(table.query("pvalue < 0.05"))
+    assert mfdp.analyze(table.query("padj < 0.05")).m == (~is_low).sum()
 
 
 def test_a_cut_that_the_values_hide_shows_in_the_column():
     table = pd.DataFrame({"pvalue": np.r_[draw(1), np.ones(500)]})
     table = table.assign(padj=bh(table.pvalue))[:4000]
-    assert found(table.pvalue, "warning") == {}
-    assert "4,500 tests" in found(table, "warning")["filtered"]
+    assert (mfdp.analyze(table.pvalue).m, mfdp.analyze(table).m) == (4000, 4500)
 
 
 @pytest.mark.parametrize("method", ["bh", "by"])
-def test_a_whole_table_with_a_thin_tail_is_not_called_filtered(method):
+def test_a_thin_tail_is_no_doubt_if_the_column_shows_the_table_whole(method):
     p = draw(0, 400, signals=400)
-    assert "filtered" in found(p, "warning")
     table = pd.DataFrame({"pvalue": p, "padj": bh(p, method=method)})
-    assert found(table, "warning") == {}
-    assert "seems whole" in found(table, "note")["thin_tail"]
+    assert outcome(p) == outcome(table) == "simes"
+    assert list(found(p, "warning", method="mirror")) == ["thin_tail"]
+    assert found(table, "warning", method="mirror") == {}
 
 
 def test_a_column_that_was_made_after_the_cut_proves_nothing(results):
-    top = results[results.pvalue < 0.05]
-    assert "filtered" in found(top.assign(padj=bh(top.pvalue)), "warning")
-    few = results.nsmallest(12, "pvalue")
-    analysis = quietly(few.assign(padj=bh(few.pvalue)))
-    assert "if any rows were dropped, the bounds do not hold" in repr(analysis.reject(0.05))
+    for top in (results[results.pvalue < 0.05], results.nsmallest(12, "pvalue")):
+        assert outcome(top.assign(padj=bh(top.pvalue))) == "filtered"
 
 
 def test_a_narrow_gap_at_the_top_is_chance():
     p = np.random.default_rng(0).random(2495)
     p *= 0.9966 / p.max()
-    assert found(p, "warning") == {}
-    assert found(pd.DataFrame({"CHR": 1, "BP": range(2495), "P": p * 0.99}), "warning") == {}
+    assert outcome(p) == "mirror"
+    assert outcome(pd.DataFrame({"CHR": 1, "BP": range(2495), "P": p * 0.99})) == "simes"
 
 
 def test_p_values_that_equal_the_adjusted_column():
     capped = np.minimum(draw(1) * 3, 1)
     table = pd.DataFrame({"pvalue": capped, "padj": capped})
-    assert list(found(table.pvalue, "warning")) == ["spike_at_one"]
-    assert list(found(table, "warning")) == ["already_adjusted"]
+    assert "exactly 1" in found(table.pvalue, "note")["spike_at_one"]
+    assert "equal the adjusted ones in 'padj'" in found(table, "note")["spike_at_one"]
     # limma writes the raw values twice if it is told not to adjust.
-    assert found(pd.DataFrame({"P.Value": draw(1), "adj.P.Val": draw(1)}), "warning") == {}
+    assert outcome(pd.DataFrame({"P.Value": draw(1), "adj.P.Val": draw(1)})) == "mirror"
 
 
 def top_hits(seed, signals, cut):
@@ -140,14 +156,14 @@ def test_sound_tables_are_seldom_warned_of(name):
     assert rate <= 0.005
 
 
-def test_q_values_count_too_few_tests_and_the_message_says_so(adjusted):
+def test_q_values_count_the_nulls_alone_so_the_larger_count_is_taken(adjusted):
     top = adjusted.assign(qvalue=0.5 * adjusted.padj).query("pvalue < 0.05")
-    assert "tested=10042." in found(top, "warning")["filtered"]
-    assert "tested=5021, or more" in found(top.drop(columns="padj"), "warning")["filtered"]
+    assert mfdp.analyze(top).m == 10_042
+    assert mfdp.analyze(top.drop(columns="padj")).m == 5021
+    assert outcome(top.assign(qvalue=top.qvalue / 2).drop(columns="padj")) == "filtered"
 
 
 def test_rows_without_a_p_value_may_count_in_the_column():
     p = np.r_[draw(1), np.full(500, np.nan)]
     table = pd.DataFrame({"pvalue": p, "padj": bh(np.nan_to_num(p, nan=1))})
-    assert found(table, "warning") == {}
-    assert "tested=4500" in found(table.where(table.pvalue < 0.05), "warning")["filtered"]
+    assert (mfdp.analyze(table).m, mfdp.analyze(table.where(table.pvalue < 0.05)).m) == (4000, 4500)

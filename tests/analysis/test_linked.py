@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 import mfdp_widget as mfdp
-from tests.analysis.test_diagnostics import draw, found, quietly
+from tests.analysis.test_diagnostics import draw, found, outcome, quietly
 from tests.widget.explorer.page import Page
 
 pytestmark = [
@@ -25,14 +25,15 @@ def scan(p):
 @pytest.mark.parametrize(
     "p", [TWINS, draw(1, 500, 50).repeat(10), np.r_[draw(1), draw(1)[::4]], TWINS.astype("f4")]
 )
-@pytest.mark.parametrize("options", [{}, {"method": "pooled"}, {"t_range": (0, 0.001)}])
-def test_identical_small_values_draw_a_warning(p, options):
-    assert 'method="simes"' in found(p, "warning", **options)["linked"]
-    assert "fail more often than stated" in repr(quietly(p, **options).reject(0.05))
+def test_identical_small_values_get_simes_and_any_other_method_a_warning(p):
+    assert outcome(p) == outcome(p, t_range=(0, 0.001)) == "simes"
+    for method in ("mirror", "pooled"):
+        assert "identical" in found(p, "warning", method=method)["linked"]
+        assert "fail more often than stated" in repr(quietly(p, method=method).reject(0.05))
 
 
 @pytest.mark.parametrize(
-    "use", [mfdp.adjust, mfdp.pi0, mfdp.compare.katsevich_ramdas, lambda p: mfdp.pointwise(p, 0.1)]
+    "use", [mfdp.pi0, mfdp.compare.katsevich_ramdas, lambda p: mfdp.pointwise(p, 0.1)]
 )
 def test_it_is_raised_wherever_the_method_suffers(use):
     with pytest.warns(mfdp.MFDPWarning, match="^linked"):
@@ -51,41 +52,39 @@ def test_the_doubt_stands_beside_those_methods_only():
     doubted = dict(zip(page["_rivals"]["names"], page["_rivals"]["caveats"], strict=True))
     assert [name for name in doubted if doubted[name]] == ["mFDP, 50%", "Pooled, 50%"]
     assert "last column holds" in page["_scene"]["side"]["caption"]
-    assert "linked" in Page(TWINS, "compare", method="simes")["_rivals"]["caveats"][2]
 
 
-def test_a_table_with_positions_gets_a_note_and_no_advice_to_pool():
+def test_a_table_with_positions_gets_simes():
     table = scan(draw(1))
     table.to_csv("scan.csv", index=False)
-    for data in (table, "scan.csv", dd.from_pandas(table, npartitions=2)):
-        assert found(data, "warning") == {}
-        assert 'method="simes"' in found(data, "note")["linked"]
-    promises = Page(table, "compare", method="simes")["_rivals"]["promises"]
-    assert ["Linked rows" in each for each in promises] == [False, False, True, False, True]
-    assert "linked" not in found(table.rename(columns={"BP": "start"}), "note")
-    for spoiled in (table.round(3), table.query("P < 0.01"), scan(np.r_[draw(1), np.ones(50)])):
-        (message,) = found(spoiled, "warning").values()
-        assert 'method="simes"' in message
-        assert "pooled" not in message
+    variants = pd.DataFrame({"SNP": [f"chr6:{1000 + i}:A:G" for i in range(4000)], "P": table.P})
+    for data in (
+        table,
+        "scan.csv",
+        dd.from_pandas(table, npartitions=2),
+        variants,
+        {"a": table, "b": table},
+    ):
+        assert (outcome(data), found(data, "warning")) == ("simes", {})
+        assert "positions on a genome" in found(data, "note")["linked"]
+    assert outcome(table.round(3)) == outcome(scan(np.r_[draw(1), np.ones(50)])) == "simes"
+    assert outcome(table.query("P < 0.01")) == "filtered"
+    assert outcome(table.query("P < 0.01"), tested=4000) == "simes"
 
 
-@pytest.mark.parametrize("data", [TWINS, scan(draw(1)), scan(draw(1).round(3))])
-@pytest.mark.parametrize("options", [{}, {"method": "pooled", "c": 0.001}])
-def test_the_button_gives_simes_and_is_no_tuning(data, options):
-    page = Page(data, record="state.json", **options)
-    assert page["_scene"]["remedy"]["action"] == "Use Simes"
-    page.ask("remedy")
-    again = Page(data, record="state.json", **options)
-    spelled_out = Page(data, record="state.json", method="simes")
-    for each in (page, again, spelled_out):
-        assert (each.explorer.analysis.method, each.explorer.tuned) == ("simes", False)
-        assert each["_scene"]["remedy"] is None
+def test_the_places_of_genes_and_peaks_are_no_sign_of_links():
+    assert outcome(scan(draw(1)).rename(columns={"BP": "start"})) == "mirror"
+    assert (
+        outcome(pd.DataFrame({"id": [f"chr1:{1000 + i}-9999" for i in range(4000)], "p": draw(1)}))
+        == "mirror"
+    )
 
 
-def test_simes_in_the_call_is_no_tuning_only_if_it_was_advised():
-    for data, is_tuning in ((TWINS, False), (draw(1), True)):
-        mfdp.explore(data, record=f"{is_tuning}.json")
-        assert mfdp.explore(data, method="simes", record=f"{is_tuning}.json").tuned == is_tuning
+def test_to_name_the_default_is_no_tuning_and_to_name_another_is():
+    for method, is_tuning in (("simes", False), ("mirror", True), ("pooled", True)):
+        mfdp.explore(TWINS, record=f"{method}.json")
+        assert mfdp.explore(TWINS, method=method, record=f"{method}.json").tuned == is_tuning
+        assert mfdp.explore(TWINS, record=f"{method}.json").tuned == is_tuning
 
 
 def blocks(seed, size, correlation, m=5000):
@@ -133,8 +132,6 @@ SOUND = {
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_ties_are_seldom_warned_of(name):
     made = (SOUND[name](np.random.default_rng(seed)) for seed in range(400))
-    rate = np.mean(
-        [bool({"linked", "rounded"} & {*found(p, "warning", method="pooled")}) for p in made]
-    )
+    rate = np.mean(["linked" in found(p, "warning", method="pooled") for p in made])
     print(f"{name}: {rate:.2%}")
     assert rate <= 0.005

@@ -15,7 +15,7 @@ import mfdp_widget as mfdp
 from mfdp_widget.facade import unwrap
 from mfdp_widget.inputs.files import rereading
 from tests.oracles.brute_force import BruteForce
-from tests.studies import tables
+from tests.studies import long, tables
 
 ROWS = st.lists(
     st.tuples(
@@ -42,7 +42,7 @@ TWICE = [
 @example(TWICE, {"c": 0}, 0.1)
 def test_each_part_has_the_bound_of_the_definition(rows, options, t):
     table = pd.DataFrame(rows, columns=["day", "gene", "logFC", "p"])
-    analysis = mfdp.analyze(table, by="day", ids="gene", **options)
+    analysis = mfdp.analyze(table, by="day", ids="gene", method="mirror", **options)
     oracle, chosen, parts = BruteForce(table.p, **options), analysis.at(t), unwrap(analysis).parts
 
     def check(mask, selection, statement):
@@ -119,7 +119,11 @@ SHRUNK = Z.where(Z.abs() > 0.3, -Z).mask(Z.index % 7 == 0)
         ({"logfoldchanges": SHRUNK, "scores": Z}, Z > 0),
         ({"logFC": SHRUNK, "t": Z}, Z > 0),
         ({"logFC": Z, "z": Z.where(Z.abs() < 4)}, Z > 0),
-        ({"logFC": SHRUNK, "test_stat": -Z}, Z > 0),
+        ({"logfoldchanges": (-Z).where(Z.index % 3 == 0), "scores": Z}, Z > 0),
+        ({"cohen_d": Z.abs(), "T": Z}, Z > 0),
+        ({"fold": np.exp(Z.abs()), "tstat": -Z}, Z < 0),
+        ({"estimate": np.exp(-Z), "statistic": -Z}, Z < 0),
+        ({"log2FoldChange": Z, "stat": Z**2 - 1e-3}, Z > 0),
         ({"logFC": Z, "Z": Z.to_numpy()[::-1]}, Z > 0),
         ({"logFC": Z, "F": Z**2}, Z > 0),
         ({"logFC": Z, "stat": Z.abs()}, Z > 0),
@@ -142,6 +146,11 @@ def test_the_sign_is_the_tests_own(columns, expected, monkeypatch):
         ({"logFC": np.nan}, "no effects"),
         ({"effect size": Z**2}, "never negative"),
         ({"log2FoldChange": Z, "stat": stats.chi2.isf(TABLE.pvalue, 2)}, "'stat' has no sign"),
+        ({"logFC": Z, "stat": stats.chi2.isf(TABLE.pvalue, 2) - 0.02}, "'stat' has no sign"),
+        ({"logFC": Z.to_numpy()[::-1], "stat": Z**2}, "does not shrink with it"),
+        ({"estimate": np.exp(Z)}, "never negative"),
+        ({"fold": np.exp(Z.abs())}, "never below 1"),
+        ({"logFC": Z, "t": -Z}, "opposite signs.* effect='logFC' or effect='t'"),
         ({"logFC": Z, "F": stats.f.isf(TABLE.pvalue, 2, 30)}, "F test of several groups"),
     ],
 )
@@ -193,3 +202,20 @@ def test_a_test_of_the_users_own_has_no_direction():
     tests = mfdp.resample(np.random.default_rng(0).normal(size=(60, 8)), np.arange(8) > 3, test=own)
     with pytest.raises(mfdp.InputError, match="test of your own gives no sign"):
         _ = mfdp.analyze(tests).at(0.1).up
+
+
+def test_to_name_the_effect_settles_which_way_is_up():
+    table = PLAIN.assign(logFC=Z, t=-Z)
+    assert_array_equal(ups(table, effect="logFC"), Z > 0)
+    assert_array_equal(ups(table, effect="t"), Z < 0)
+
+
+@pytest.mark.parametrize("spoiled", [{"stat": -Z}, {"stat": stats.chi2.isf(TABLE.pvalue, 2)}])
+def test_each_contrast_of_a_long_table_is_judged_as_in_a_dict(spoiled):
+    study = tables() | {"day 4": TABLE.assign(**spoiled)}
+    in_dict, in_long = mfdp.analyze(study).at(0.1), mfdp.analyze(long(study), by="day").at(0.1)
+    signs = long(study).log2FoldChange.where(long(study).day != "day 4")
+    for chosen in (in_dict, in_long):
+        assert_array_equal(chosen.up.mask, chosen.mask & (signs > 0))
+        with pytest.raises(mfdp.InputError, match=r"no direction in 'day 4'.* statistic 'stat'"):
+            _ = chosen.within("day 4").up

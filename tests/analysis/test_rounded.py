@@ -1,12 +1,14 @@
-"""The allowance for rounding goes by the bulk of the values."""
+"""The allowance for rounding goes by the bulk of the small values."""
 
 import dask.array as da
 import numpy as np
-import pandas as pd
 import pytest
+from scipy.special import ndtr
+from scipy.stats import false_discovery_control as bh
 
 import mfdp_widget as mfdp
-from tests.analysis.test_diagnostics import draw, found, quietly
+from tests.analysis import kinds
+from tests.analysis.test_diagnostics import draw, found, outcome, quietly
 
 EXACT = draw(1, 5000)
 ROUNDED = EXACT.round(3)
@@ -36,6 +38,8 @@ SPOILED = {
 @pytest.mark.parametrize("m", [200, 5000])
 def test_the_line_is_that_of_three_decimals(name, m):
     exact = draw(1, m, m // 10)
+    # A single 1 shows that the values were rounded, and not cut off.
+    exact = np.append(np.minimum(exact[:-1], 0.999), 1)
     p = SPOILED[name](exact, exact.round(3))
     for data in (p, da.from_array(p, m // 3)):
         analysis = quietly(data, method="pooled", c=0.001)
@@ -44,10 +48,7 @@ def test_the_line_is_that_of_three_decimals(name, m):
         assert 1 / analysis.kappa == pytest.approx(slope * 1.005)
         plain = quietly(data, method="pooled", c=0.001, improved=False)
         assert plain.bound(0) == int(slope * 0.0015)
-    assert (
-        "no more than 3 significant digits or 3 decimals"
-        in mfdp.explore(quietly(p, method="simes")).to_methods()
-    )
+    assert "are given in 3 decimals" in mfdp.explore(quietly(p, method="simes")).to_methods()
 
 
 @pytest.mark.slow
@@ -78,24 +79,67 @@ def test_digits_that_were_cut_off_get_a_whole_step():
     assert quietly(NULLS.round(3), method="pooled", improved=False).bound(0) < 40
 
 
-def test_where_too_few_ones_are_expected_to_tell_a_note_says_so():
+def test_only_a_one_shows_that_they_were_not():
     p = np.floor(NULLS[:2000] * 1000) / 1000
     assert "cut off" in found(p, "note", method="simes")["rounded"]
-    assert "rounded" not in found(np.r_[p, 1], "note", method="simes")
+    assert "before rounding" in found(np.r_[p, 1], "note", method="simes")["rounded"]
 
 
-@pytest.mark.parametrize("method", ["mirror", "pooled", "simes"])
-def test_a_mixture_of_rounded_and_exact_values_draws_a_warning(method):
+def test_a_mixture_of_rounded_and_exact_values_is_taken_as_rounded():
     p = np.where(np.arange(5000) % 2, EXACT, ROUNDED)
-    assert "look rounded, and the others exact" in found(p, "warning", method=method)["rounded"]
-    assert "may not hold" in repr(quietly(p, method=method).reject(0.05))
+    assert outcome(p) != "mirror"
+    assert "3 decimals" in found(p, "note")["rounded"]
 
 
-def test_powers_of_ten_point_to_the_exact_column():
-    table = pd.DataFrame(
-        {"P-value": 10.0 ** np.ceil(np.log10(EXACT)), "Log P-value": np.log(EXACT)}
+def test_only_the_small_values_count():
+    exact = quietly(EXACT, method="simes").kappa
+    assert quietly(np.where(EXACT > 0.5, EXACT.round(1), EXACT), method="simes").kappa == exact
+    assert "3 decimals" in found(np.where(EXACT < 0.2, ROUNDED, EXACT), "note")["rounded"]
+
+
+@pytest.mark.parametrize(("to", "times"), [(np.rint, 6), (np.floor, 11)])
+def test_powers_of_ten_are_a_rounding_like_any_other(to, times):
+    p = 10.0 ** to(np.log10(NULLS))
+    analysis = mfdp.analyze(p)
+    assert analysis.method == "pooled"
+    assert 1 / analysis.kappa == pytest.approx(
+        times / mfdp.analyze(NULLS, method="pooled").kappa, 0.02
     )
-    spike = found(table, "warning")["spike_at_one"]
-    for message in (spike, found(table, "warning", method="pooled")["rounded"]):
-        assert "powers of ten; the column 'Log P-value'" in message
-        assert "pooled" not in message
+
+
+@pytest.mark.parametrize("method", [None, "pooled", "simes"])
+def test_binomial_tests_are_not_taken_for_rounded_ones(method):
+    p = kinds.binomial(np.random.default_rng(0), 0.1, 10_000)[0]
+    assert mfdp.analyze(p, method=method).reject(0.05).size > 0.8 * np.sum(bh(p) <= 0.05) > 500
+
+
+@pytest.mark.parametrize(
+    "top", [1 - np.arange(1, 7) * 1e-10, np.r_[1, 1 - np.geomspace(1e-16, 1e-9, 60)]]
+)
+def test_nor_are_one_sided_tests_with_values_next_to_1(top):
+    p = np.r_[ndtr(-kinds.z_tests(np.random.default_rng(0), 0.1)[0]), top]
+    for method in ("simes", "pooled"):
+        analysis = mfdp.analyze(p, method=method)
+        assert analysis.diagnostics == ()
+        assert analysis.reject(0.05).size > 0.7 * np.sum(bh(p) <= 0.05) > 50
+
+
+@pytest.mark.parametrize("p", [ROUNDED, printed(EXACT, ".1e"), EXACT, [0.001, 0.01, 0.3, 0.8]])
+@pytest.mark.parametrize("alpha", [0.05, 0.5])
+def test_the_comparator_is_the_method(p, alpha):
+    method = mfdp.analyze(p, method="simes", confidence=1 - alpha)
+    for t in (0, 0.001, 0.01, 0.1):
+        assert mfdp.compare.simes(p, alpha).at(t).false_positives == method.at(t).false_positives
+
+
+def test_the_comparator_does_not_vouch_for_nulls_that_were_rounded_to_0():
+    assert (NULLS.round(3) == 0).sum() > 10
+    assert mfdp.compare.simes(NULLS.round(3)).at(0).true_discoveries == 0
+
+
+def test_zeros_from_permutations_stand_for_a_whole_step():
+    rng = np.random.default_rng(0)
+    for counts in (137, 1000, rng.integers(400, 600, NULLS.size)):
+        p = rng.binomial(counts, NULLS) / counts
+        analysis = mfdp.analyze(p, improved=False)
+        assert analysis.bound(0) > np.sum(p == 0) > 30

@@ -8,6 +8,7 @@ import mfdp_widget as mfdp
 from tests.browser.support.accessibility import AXE, serious_violations
 from tests.browser.support.explorer_page import ExplorerPage
 from tests.studies import tables
+from tests.widget.explorer.page import Page
 
 MARKUP = ["</script><script>window.ran = 1</script>", "<!--<script>", "<img src=x.png>"]
 
@@ -137,3 +138,9 @@ def test_contrasts_and_directions_need_no_kernel(opened):
     panel, saved = view.open("Contrasts"), explorer.rejected.within("day 4")
     expect(panel).to_contain_text("At γ = 0.05, as saved.")
     expect(panel).to_contain_text(f"≥ {saved.true_discoveries} of {saved.size}")
+
+
+def test_overlaps_of_one_direction_say_so(opened):
+    page = Page(tables(), "contrasts")
+    page.ask("overlaps", direction="up")
+    expect(opened(page.explorer).open("Contrasts")).to_contain_text("those that are up in both")

@@ -79,7 +79,7 @@ def test_any_chunking_gives_the_same_result(problem, cuts):
         (lambda p: np.ma.masked_invalid(p), {}),
         (lambda p: np.where(p > 0.999, 1.0000001, p), {}),
         (lambda p: np.where(p < 1e-3, "<0.001", p.astype(str)).astype(object), {}),
-        (lambda p: p[p < 0.05], {}),
+        (lambda p: p[p < 0.05], {"allow": "filtered"}),
         (lambda p: p.round(2), {"t_range": (0, 0.001)}),
         (mfdp.compare.bh, {"t_range": (0, 0.001)}),
         (lambda p: p[p > 0.2], {}),

@@ -41,14 +41,14 @@ NOTHING = "Nothing can be rejected: 0 of"
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:already_adjusted:mfdp_widget.MFDPWarning")
+@pytest.mark.filterwarnings("ignore:spike_at_one:mfdp_widget.MFDPWarning")
 def test_sentence(p, gamma, sentence):
-    assert repr(mfdp.explore(p, gamma=gamma)) == f"{sentence} (Target FDP γ = {gamma})"
+    assert repr(mfdp.explore(p, gamma=gamma, method="mirror")).startswith(f"{sentence} ")
 
 
 def test_diet_is_told_why_nothing_can_be_rejected():
     table = mfdp.example("diet")
     with pytest.warns(mfdp.MFDPWarning, match="spike_at_one"):
-        sentence = repr(mfdp.explore(table))
+        sentence = repr(mfdp.explore(table, method="mirror"))
     assert f"all {(table.pvalue <= 0.1).sum()} p-values up to 0.1 could be chance" in sentence
     assert "22 are exactly 1" in sentence

@@ -45,7 +45,9 @@ def problems(draw):
 
 def both(problem):
     options = dict(problem)
-    analysis = mfdp.analyze([float(value) for value in options.pop("p")], **options)
+    analysis = mfdp.analyze(
+        [float(value) for value in options.pop("p")], method="mirror", **options
+    )
     return analysis, GeneralBruteForce(**problem | {"weight": POWERS[problem["weight"]]})
 
 

@@ -33,8 +33,10 @@ def test_many_blocks_with_missing_values_match_the_definitions(unit, arrange):
     expected[~missing] = by_the_definitions(counts[~missing], unit, unit // 10)
 
     p = np.where(missing, np.nan, counts / unit)
-    assert np.array_equal(mfdp.adjust(p, c=1 / unit), expected, equal_nan=True)
-    assert np.array_equal(mfdp.analyze(p, c=1 / unit).adjusted, expected, equal_nan=True)
+    assert np.array_equal(mfdp.adjust(p, c=1 / unit, method="mirror"), expected, equal_nan=True)
+    assert np.array_equal(
+        mfdp.analyze(p, c=1 / unit, method="mirror").adjusted, expected, equal_nan=True
+    )
 
 
 @pytest.mark.parametrize("bad", [-1e-9, 1.01, np.inf, -np.inf])

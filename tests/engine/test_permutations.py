@@ -17,8 +17,8 @@ def permutation_p_values(seed, n, m=10_000):
 def test_the_shifted_mirror_turns_no_rejections_into_about_430():
     draws = [permutation_p_values(seed, 999) for seed in range(300)]
     shifted = [mfdp.analyze(p, permutations=999).reject(0.05).size for p in draws]
-    with pytest.warns(mfdp.MFDPWarning, match="pass permutations=999"):
-        unshifted = [mfdp.analyze(p).reject(0.05).size for p in draws]
+    with pytest.warns(mfdp.MFDPWarning, match="^spike_at_one"):
+        unshifted = [mfdp.analyze(p, method="mirror").reject(0.05).size for p in draws]
     assert np.mean(shifted) == pytest.approx(428, abs=3 * np.std(shifted) / np.sqrt(300))
     assert np.mean(unshifted) < 3
 
@@ -71,8 +71,6 @@ def test_a_bad_number_of_permutations_is_refused(n):
 
 @pytest.mark.parametrize("n", [19, 99, 1000, 4999, 9999])
 def test_the_diagnostic_suggests_the_option(n):
-    with pytest.warns(mfdp.MFDPWarning):
-        analysis = mfdp.analyze(permutation_p_values(3, n, m=30_000).round(6))
-    (found,) = (found for found in analysis.diagnostics if found.level == "warning")
-    assert found.code == "coarse"
-    assert f"permutations={n}," in found.message
+    analysis = mfdp.analyze(permutation_p_values(3, n, m=30_000).round(6))
+    assert analysis.method == "pooled"
+    assert any(f"permutations={n}," in found.message for found in analysis.diagnostics)

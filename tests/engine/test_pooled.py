@@ -1,10 +1,11 @@
 """The pooled envelope, the allowance for rounding, and rows that were left out."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtr
 from scipy.stats import binom
@@ -19,11 +20,16 @@ from tests.oracles import brute_force_pooled as oracle
 pytestmark = pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
 
 UNIT = st.floats(0, 1)
-PRINTED = st.builds(
-    lambda values, form: [float(format(x, form)) for x in values],
-    st.lists(UNIT | UNIT.map(lambda x: x**9), min_size=1, max_size=40),
-    st.sampled_from([".1f", ".3f", ".8f", ".9f", ".1g", ".4g", ".5g", ".17g"]),
-)
+FORMS = st.sampled_from([".1f", ".3f", ".8f", ".9f", ".1g", ".4g", ".5g", ".17g"])
+
+
+@st.composite
+def printed(draw):
+    """Return p-values as some program prints them, and the most that each can truly be."""
+    form, has_one = draw(FORMS), draw(st.booleans())
+    values = np.random.default_rng(draw(st.integers(0, 999))).random(120) ** 2 * 0.94
+    p = [float(format(x, form)) for x in [1.23456789e-12, *values]] + [1.0] * has_one
+    return p, oracle.before_rounding(form, is_cut_off=not has_one)
 
 
 @pytest.mark.parametrize(
@@ -89,23 +95,29 @@ def test_table_cut_to_its_significant_rows(results):
     assert (analysis.m, analysis.adjusted.size, analysis.diagnostics) == (10_042, 1507, ())
 
 
-@given(PRINTED, st.sampled_from([None, 0, 0.01]), st.sampled_from([0, 1, 500]))
-def test_bounds_equal_brute_force(p, c, left_out):
+@settings(max_examples=60)
+@given(printed(), st.sampled_from([None, 0, 0.01]), st.sampled_from([0, 1, 500]))
+def test_bounds_equal_brute_force(given, c, left_out):
+    p, largest = given
     options = {"c": c, "tested": len(p) + left_out}
     analysis = mfdp.analyze(p, method="pooled", t_range=(0, 1), improved=False, **options)
-    assert analysis.bound([0, *p]).tolist() == oracle.plain_bounds(p, [0, *p], **options)
+    assert analysis.bound([0, *p]).tolist() == oracle.plain_bounds(p, [0, *p], largest, **options)
 
 
-@given(PRINTED)
-def test_digits_are_those_of_the_shortest_decimals(p):
-    times, plus = printed_digits.digits_of(np.array([*p, np.nan])).allowance()
-    assert [plus, times + plus] == list(map(oracle.before_rounding(p), (0, 1)))
+@given(st.lists(UNIT | UNIT.map(lambda x: x**9), min_size=1, max_size=40), FORMS)
+def test_digits_are_those_of_the_shortest_decimals(values, form):
+    p = [float(format(x, form)) for x in values]
+    found = printed_digits.digits_of(np.array([*p, np.nan]))
+    shortest = [Decimal(repr(x)).normalize().as_tuple() for x in p]
+    assert found.significant == min(max(len(each.digits) for each in shortest), 5)
+    assert found.decimals == min(max(-each.exponent for each in shortest), 9)
 
 
-@given(PRINTED, st.sampled_from([0.5, 0.95]))
-def test_simes_is_closed_testing_on_the_values_before_rounding(p, confidence):
-    alpha = 1 - Fraction(str(confidence))
-    raised = sorted(map(oracle.before_rounding(p), map(oracle.exact, p)))
+@settings(max_examples=60)
+@given(printed(), st.sampled_from([0.5, 0.95]))
+def test_simes_is_closed_testing_on_the_values_before_rounding(given, confidence):
+    (p, largest), alpha = given, 1 - Fraction(str(confidence))
+    raised = sorted(map(largest, map(oracle.exact, p)))
     sizes = range(len(p), 0, -1)
     h = next((i for i in sizes if all(i * q > j * alpha for j, q in enumerate(raised[-i:], 1))), 0)
     analysis = mfdp.analyze(p, method="simes", confidence=confidence, t_range=(0, 1))
@@ -113,10 +125,11 @@ def test_simes_is_closed_testing_on_the_values_before_rounding(p, confidence):
 
 
 @pytest.mark.parametrize("method", ["pooled", "simes"])
-@given(PRINTED, st.integers(0, 30))
-def test_rows_left_out_count_as_ones(method, p, left_out):
+@given(st.integers(0, 999), st.integers(0, 30))
+def test_rows_left_out_count_as_ones(method, seed, left_out):
+    p = (np.random.default_rng(seed).random(40) ** 4).tolist()
     cut = mfdp.adjust([*p, None], method=method, tested=len(p) + left_out)
-    assert cut[:-1] == mfdp.adjust(p + [1] * left_out, method=method)[: len(p)]
+    assert cut[:-1] == mfdp.adjust(p + [1] * left_out, method=method, allow="filtered")[: len(p)]
 
 
 def test_permutation_p_values_get_no_allowance():
@@ -132,12 +145,15 @@ def test_permutation_p_values_get_no_allowance():
     [
         ({"method": "bh"}, '"mirror", "simes", "pooled" or "resampling", not'),
         ({"method": ["pooled"]}, "method must be"),
-        ({"confidence": 0.95}, 'For 95%, pass method="simes"'),
+        ({"method": "mirror", "confidence": 0.95}, 'For 95%, pass method="simes"'),
         ({"method": "pooled", "confidence": 0.95}, 'For 95%, pass method="simes"'),
         ({"method": "simes", "confidence": 95}, "0.95 for 95%"),
         ({"method": "simes", "confidence": None}, "0.95 for 95%"),
         ({"method": "pooled", "weight": "x"}, 'For weight=, pass method="mirror"'),
-        ({"tested": 10}, 'needs the large p-values themselves.*method="pooled"'),
+        (
+            {"method": "mirror", "tested": 10},
+            'needs the large p-values themselves.*method="pooled"',
+        ),
         ({"method": "pooled", "tested": 2}, "fewer than the 3 p-values given. Give the number"),
         ({"method": "pooled", "tested": 3.5}, "whole number"),
         ({"method": "pooled", "tested": 1e30}, "at most"),

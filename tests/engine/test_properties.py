@@ -44,7 +44,7 @@ def problems(draw, most=24):
 
 def analyze(problem, **changes):
     options = problem | changes
-    return mfdp.analyze(options.pop("p"), **options)
+    return mfdp.analyze(options.pop("p"), method="mirror", **options)
 
 
 def thresholds_for(problem):
@@ -60,7 +60,7 @@ def thresholds_for(problem):
 def test_kappa_and_adjusted_equal_brute_force(problem):
     expected = BruteForce(**problem)
     assert analyze(problem).kappa == float(expected.kappa)
-    assert mfdp.adjust(**problem) == expected.adjusted()
+    assert mfdp.adjust(**problem, method="mirror") == expected.adjusted()
 
 
 @given(st.integers(1, 300), st.lists(st.sampled_from([0, 1, None]), min_size=2, max_size=12))

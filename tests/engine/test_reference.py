@@ -27,28 +27,31 @@ def test_no_case_is_lost():
 
 @every_case
 def test_kappa(case):
-    assert mfdp.analyze(case["p"], **options(case)).kappa == float(case["kappa"])
+    assert mfdp.analyze(case["p"], method="mirror", **options(case)).kappa == float(case["kappa"])
 
 
 @every_case
 @both_envelopes
 def test_adjusted(case, improved, suffix):
     expected = [float(value) for value in case["adjusted" + suffix]]
-    assert mfdp.adjust(case["p"], **options(case, improved)) == expected
-    assert mfdp.analyze(case["p"], **options(case, improved)).adjusted.tolist() == expected
+    assert mfdp.adjust(case["p"], method="mirror", **options(case, improved)) == expected
+    assert (
+        mfdp.analyze(case["p"], method="mirror", **options(case, improved)).adjusted.tolist()
+        == expected
+    )
 
 
 @every_case
 @both_envelopes
 def test_bound(case, improved, suffix):
-    analysis = mfdp.analyze(case["p"], **options(case, improved))
+    analysis = mfdp.analyze(case["p"], method="mirror", **options(case, improved))
     assert analysis.bound(case["thresholds"]).tolist() == case["bound" + suffix]
 
 
 @every_case
 @pytest.mark.parametrize("improved", [True, False])
 def test_subsets(case, improved):
-    analysis = mfdp.analyze(case["p"], **options(case, improved))
+    analysis = mfdp.analyze(case["p"], method="mirror", **options(case, improved))
     found = [analysis.select(subset["indices"]).false_positives for subset in case["subsets"]]
     assert found == [subset["false_positives"] for subset in case["subsets"]]
 

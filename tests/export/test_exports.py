@@ -110,7 +110,7 @@ def test_methods_name_every_setting():
 
 def test_methods_repeat_a_warning():
     with pytest.warns(mfdp.MFDPWarning, match="spike_at_one"):
-        text = mfdp.explore(mfdp.example("diet")).to_methods()
+        text = mfdp.explore(mfdp.example("diet"), method="mirror").to_methods()
     assert "no hypothesis was rejected" in text
     assert "22 of the 3,692 p-values are exactly 1" in text
 

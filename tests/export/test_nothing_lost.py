@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import dask.array as da
@@ -11,6 +13,7 @@ import pytest
 
 import mfdp_widget as mfdp
 from mfdp_widget import cli
+from mfdp_widget.export import writing
 from tests.analysis.test_diagnostics import draw
 
 pytestmark = pytest.mark.usefixtures("in_own_folder")
@@ -48,6 +51,91 @@ def test_a_file_that_was_read_in_another_way_is_spared_too(small):
     for explorer in (mfdp.explore(pd.read_csv("in.csv")), mfdp.explore(mfdp.analyze("in.csv"))):
         with pytest.raises(mfdp.InputError, match="is an input"):
             explorer.to_csv("in.csv")
+
+
+@pytest.mark.parametrize(
+    "name", ["out.csv", "out.tsv", "out.html", "out.png", "out.svg", "out.pdf"]
+)
+def test_an_export_replaces_only_an_empty_file_or_its_own_kind(small, name):
+    path = Path(name)
+    small.to_csv(path, index=False)
+    before, explorer = path.read_bytes(), mfdp.explore(pd.read_csv(path))
+    export = {"csv": explorer.to_csv, "tsv": explorer.to_csv, "html": explorer.to_html}.get(
+        name[4:], explorer.to_figure
+    )
+    with pytest.raises(mfdp.InputError, match="would be overwritten"):
+        export(path)
+    assert path.read_bytes() == before
+    path.write_bytes(b"")
+    export(path)
+    first, explorer.gamma = path.read_bytes(), 0.5
+    export(path)
+    assert path.read_bytes() not in (first, b"")
+    with pytest.raises(mfdp.InputError, match="would be overwritten"):
+        (explorer.to_csv if export == explorer.to_html else explorer.to_html)(path)
+
+
+@pytest.mark.parametrize("flags", [[], ["--gamma", "0.1", "--method", "simes"]])
+def test_so_does_the_command(small, flags):
+    for name in ("in.csv", "other.csv"):
+        small.to_csv(name, index=False)
+    for command, output in (("adjust", "out.csv"), ("report", "out.html")):
+        statuses = [
+            cli.main([command, "in.csv", "-o", o, *flags]) for o in (output, output, "other.csv")
+        ]
+        assert statuses == [0, 0, 1]
+    assert Path("other.csv").read_bytes() == Path("in.csv").read_bytes()
+
+
+WRITER = """
+import sys, warnings, mfdp_widget as mfdp
+from pathlib import Path
+for record in map(str.strip, sys.stdin):
+    explorer = mfdp.explore([0.001, 0.2, 0.9], record=record, selection=[0])
+    Path(f"{record}.{sys.argv[1]}").touch()
+    while not all(Path(f"{record}.{name}").exists() for name in "ab"):
+        pass
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", mfdp.MFDPWarning)
+        explorer.keep(sys.argv[1])
+        explorer.close()
+    print(any("Something else has changed" in str(each.message) for each in caught))
+"""
+
+
+@pytest.mark.slow
+def test_of_two_processes_that_save_at_once_the_later_is_warned():
+    records = [f"{number}.json" for number in range(20)]
+    for record in records:
+        mfdp.explore([0.001, 0.2, 0.9], record=record, selection=[0]).close()
+    Path("records.txt").write_text("\n".join(records))
+    with open("records.txt") as first, open("records.txt") as second:
+        writers = [
+            subprocess.Popen(
+                [sys.executable, "-c", WRITER, name], stdin=given, stdout=subprocess.PIPE, text=True
+            )
+            for name, given in (("a", first), ("b", second))
+        ]
+        warned = [writer.communicate()[0].split() for writer in writers]
+    for record, *was_warned in zip(records, *warned, strict=True):
+        (saved,) = json.loads(Path(record).read_text())["kept_selections"]
+        assert was_warned == [str(name != saved) for name in "ab"]
+
+
+def test_a_lock_that_a_crash_left_behind_is_taken_over(small, monkeypatch):
+    monkeypatch.setattr(writing, "_STALE_SECONDS", 0)
+    explorer = mfdp.explore(small, record="state.json")
+    with writing.locked(Path("state.json")):
+        explorer.gamma = 0.2
+    assert (saved_gamma(), os.listdir()) == (0.2, ["state.json"])
+
+
+@pytest.mark.slow
+def test_a_script_that_never_closes_its_explorer_ends_quietly():
+    script = "import mfdp_widget as m; e = m.explore(m.example('yeast'), record='state.json'); "
+    script += "e.selection = ['15S_rRNA']"
+    for _ in range(2):
+        assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
 
 
 def test_the_command_spares_a_record(small, capsys):

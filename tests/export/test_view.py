@@ -197,19 +197,6 @@ def test_a_default_that_is_newly_spelled_out_is_taken(results):
     assert mfdp.explore(results, record=RECORD, t_range=(0, 0.1)).analysis.t_range == (0, 0.02)
 
 
-def test_advice_that_was_taken_is_not_given_again(results, capsys):
-    results.round(3).to_csv("rounded.csv", index=False)
-    with pytest.warns(mfdp.MFDPWarning, match="coarse"):
-        Page("rounded.csv", record=RECORD).ask("remedy")
-    assert mfdp.explore("rounded.csv", record=RECORD).analysis.method == "pooled"
-    main(["report", "rounded.csv", "--record", "state.json", "-o", "report.html"])
-    assert "coarse" not in capsys.readouterr().err
-    with pytest.warns(mfdp.MFDPWarning, match="coarse"):
-        assert (
-            mfdp.explore("rounded.csv", record=RECORD, method="mirror").analysis.method == "mirror"
-        )
-
-
 def test_the_code_has_its_imports(results):
     results.to_csv("results.csv", index=False)
     explorer = mfdp.explore(pd.read_csv("results.csv"))
@@ -226,3 +213,13 @@ def test_the_code_spares_the_users_names(results):
     exec(explorer.to_code(), after := dict(names))
     assert all(after[name] is value for name, value in names.items())
     assert after["selected_"].size == after["kept_"]["five"].size == 5
+
+
+def test_the_report_takes_what_the_record_allowed(results, capsys):
+    results.query("pvalue < 0.05").to_csv("top.csv", index=False)
+    assert main(["report", "top.csv", "-o", "report.html"]) == 1
+    assert 'pass --allow "filtered"' in capsys.readouterr().err
+    with pytest.warns(mfdp.MFDPWarning, match="filtered"):
+        mfdp.explore("top.csv", record=RECORD, allow="filtered")
+    assert main(["report", "top.csv", "--record", "state.json", "-o", "report.html"]) == 0
+    assert "warning: filtered" in capsys.readouterr().err

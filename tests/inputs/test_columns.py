@@ -247,3 +247,30 @@ def test_false_takes_no_column(taken):
 
 def test_column_of_group_numbers_is_not_ids(taken):
     assert taken("cluster_id=, peptides=, feature$, p").ids == "feature"
+
+
+@pytest.mark.parametrize(
+    "names", [("gene", "symbol"), ("gene", "gene_name"), ("protein_id", "gene_symbols_or_id")]
+)
+@pytest.mark.parametrize("repeats", [0, 3])
+def test_the_ids_are_the_accessions_in_any_order_and_the_symbols_label_them(names, repeats):
+    accessions = [f"ENSG{row:011}" for row in range(60)]
+    symbols = [f"SYM{max(row, repeats)}" for row in range(60)]
+    frame = pd.DataFrame(dict(zip(names, (accessions, symbols), strict=True)))
+    frame["pvalue"] = np.arange(1, 61) / 61
+    for order in (frame.columns, frame.columns[::-1]):
+        analysis = mfdp.analyze(frame[order])
+        assert analysis.to_frame().id.tolist() == accessions
+        assert analysis.select(["SYM9"]).ids.tolist() == [accessions[9]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "p", "effect"),
+    [
+        (["BEST.GWAS.Z", "EQTL.Z", "TWAS.Z"], "TWAS.P", "TWAS.Z"),
+        (["iLog2FC_B", "iLog2FC_A"], "iPvalue_A", "iLog2FC_A"),
+    ],
+)
+def test_an_effect_is_found_under_the_prefix_of_its_p_values(columns, p, effect):
+    frame = pd.DataFrame(dict.fromkeys(columns, VALUES["~"]) | {p: FRACTIONS})
+    assert as_dataset(frame, p=p).columns.effect == effect

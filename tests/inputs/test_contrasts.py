@@ -269,25 +269,26 @@ def test_one_spoiled_contrast_is_not_hidden_by_the_whole_ones(form):
     table = study["day 14"]
     data, options = form(study | {"day 14": table[table.pvalue < 0.05]})
     assert "filtered" not in messages(long(study | {"day 14": table[table.pvalue < 0.05]}))
-    assert messages(data, **options)["filtered"].startswith("In 'day 14': None of the")
-    assert "filtered" not in messages(data, **options, method="pooled", tested=9000)
+    with pytest.raises(mfdp.InputError, match=r"^In 'day 14': None of the.* in all the contrasts"):
+        mfdp.analyze(data, **options)
+    assert mfdp.analyze(data, **options, tested=9000).method == "pooled"
     data, options = form(
         study | {"day 14": table.assign(pvalue=stats.false_discovery_control(table.pvalue))}
     )
-    assert messages(data, **options)["already_adjusted"].startswith("In 'day 14':")
+    assert messages(data, **options)["spike_at_one"].startswith("In 'day 14':")
 
 
 def test_cut_contrasts_tell_their_tests_together():
     study = {name: table[table.pvalue < 0.05] for name, table in STUDY.items()}
-    assert "tested=1200" in messages(study)["filtered"]
-    assert "tested=900 is fewer" in messages(study, method="pooled", tested=900)["filtered"]
+    assert mfdp.analyze(study).m == 1200
+    assert "only tested=900" in messages(study, method="pooled", tested=900)["filtered"]
 
 
 def test_p_values_that_pile_up_are_raw_if_the_table_adjusts_them():
     piled = stats.false_discovery_control(tables(3000)["day 4"].pvalue)
-    assert "already_adjusted" in messages(pd.DataFrame({"pvals": piled}))
+    assert "adjusted" in messages(pd.DataFrame({"pvals": piled}))["spike_at_one"]
     both = pd.DataFrame({"pvals": piled, "pvals_adj": stats.false_discovery_control(piled)})
-    assert "already_adjusted" not in messages(both)
+    assert "adjusted" not in " ".join(messages(both).values())
 
 
 def test_notes_on_ids_and_terms():
@@ -296,7 +297,7 @@ def test_notes_on_ids_and_terms():
     twice = LONG.assign(gene=LONG.gene.replace("g1", "g0"))
     assert "1 id occurs more than once within a" in messages(twice, by="day")["repeated_ids"]
     terms = LONG.rename(columns={"day": "TEST"})
-    assert "several_terms" in messages(terms)
+    assert "several_terms" in messages(terms, allow="several_terms")
     assert "several_terms" not in messages(terms, by="TEST")
 
 

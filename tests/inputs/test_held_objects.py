@@ -139,6 +139,29 @@ def test_an_anndata_after_rank_genes_groups():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("method", ["t-test", "wilcoxon"])
+def test_up_is_the_sign_of_scanpys_scores_on_scaled_data(method, tmp_path):
+    rng, kinds = np.random.default_rng(0), pd.Categorical(["T", "B", "NK"] * 60)
+    means = 3 * np.exp(rng.normal(size=(3, 500)) * (np.arange(500) < 150))[kinds.codes]
+    cells = anndata.AnnData(
+        np.log1p(rng.poisson(means)), {"kind": kinds}, pd.DataFrame(index=GENES)
+    )
+    with warnings.catch_warnings(action="ignore"):
+        import scanpy
+
+        scanpy.pp.scale(cells)
+        scanpy.tl.rank_genes_groups(cells, "kind", method=method)
+        markers = scanpy.get.rank_genes_groups_df(cells, None)
+    # On scaled data the fold changes are mostly missing, and the others mislead.
+    assert markers.logfoldchanges.isna().mean() > 0.5
+    markers.to_csv(path := tmp_path / "markers.csv", index=False)
+    expected = markers.query("pvals <= 0.001 and scores > 0 and group == 'T'").names
+    assert expected.size > 20
+    for data, options in ((cells, {}), (markers, {"by": "group"}), (path, {"by": "group"})):
+        assert set(mfdp.analyze(data, **options).at(0.001).within("T").up.ids) == set(expected)
+
+
+@pytest.mark.slow
 def test_a_deseq_stats():
     counts = pd.DataFrame(np.random.default_rng(0).negative_binomial(5, 0.1, (8, 40)))
     counts = counts.set_axis(GENES[:40], axis=1).set_axis(list("abcdefgh"))
@@ -156,5 +179,8 @@ def test_a_deseq_stats():
     taken = table(tests)
     assert taken.id.tolist() == GENES[:40]
     assert_array_equal(taken[["p", "effect"]], tests.results_df[["pvalue", "log2FoldChange"]])
+    every = mfdp.analyze(tests).select(GENES[:40])
+    assert_array_equal(every.up.mask, tests.results_df.stat > 0)
+    assert_array_equal(every.down.mask, tests.results_df.stat < 0)
     with pytest.raises(mfdp.InputError, match="pass the DeseqStats"):
         table(fitted)

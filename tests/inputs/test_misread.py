@@ -57,12 +57,14 @@ def test_the_filtered_copy_is_no_contrast():
 
 
 @pytest.mark.filterwarnings("ignore:Variable names are not unique")
-def test_var_names_that_repeat_are_warned_of():
+def test_var_names_that_repeat_are_refused():
     cells = ranked_genes()["data"]
     names = cells.uns["rank_genes_groups"]["names"]["T"]
     names[names == "G1"] = "G0"
     cells.var_names = ["G0", "G0", *GENES[2:]]
-    assert "var_names_make_unique" in found(cells, "warning")["repeated_names"]
+    with pytest.raises(mfdp.InputError, match=r'var_names_make_unique.* allow="repeated_names"'):
+        mfdp.analyze(cells)
+    assert "each other's p-values" in repr(quietly(cells, allow="repeated_names").reject(0.1))
 
 
 @pytest.mark.parametrize("suffix", [".1", "1"])
@@ -136,9 +138,8 @@ def test_a_matrix_of_correlations_counts_one_triangle():
 def test_results_that_are_adjusted_are_known(result, tests):
     made = result()
     assert quietly(made).m == tests
-    assert "already_adjusted" in found(made, "warning")
-    with pytest.warns(mfdp.MFDPWarning, match="^already_adjusted"):
-        mfdp.adjust(made)
+    assert "are adjusted" in found(made, "note")["spike_at_one"]
+    np.testing.assert_array_equal(mfdp.adjust(made), mfdp.adjust(made, method="pooled"))
 
 
 def test_emp2_is_known_as_adjusted():

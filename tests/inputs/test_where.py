@@ -6,6 +6,7 @@ import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -101,10 +102,10 @@ def test_refusals(where, words, on_dask, capsys):
     assert not capsys.readouterr().out
 
 
-def test_a_mask_made_from_the_results_is_warned_of():
+def test_a_mask_made_from_the_results_is_refused():
     table = tables(3000)["day 4"]
     for mask in (table.pvalue < 0.2, (table.log2FoldChange + table.index % 3 / 20).abs() > 0.15):
-        with pytest.warns(mfdp.MFDPWarning, match="filtered: .* If where= depends on the p-values"):
+        with pytest.raises(mfdp.InputError, match="Choose where= by something like a mean count"):
             mfdp.analyze(table, where=mask)
 
 
@@ -219,3 +220,13 @@ def test_the_note_goes_by_mean_counts_alone():
     assert [note(table) for table in quiet] == [None] * len(quiet)
     assert not note(TABLE, method="pooled", tested=500)
     assert not note(pd.Series(TABLE.pvalue))
+
+
+def test_single_precision_is_compared_as_it_prints(tmp_path):
+    table = TABLE.assign(maf=np.resize(np.float32([0.01, 0.3, 0.005, 0.01]), len(TABLE)))
+    table.to_parquet(path := tmp_path / "table.parquet")
+    nullable, (side_by_side, p) = table.astype({"maf": "Float32"}), wide(STUDY)
+    for data in (table, nullable, pl.from_pandas(table), path, dd.from_pandas(table, 2)):
+        assert mfdp.analyze(data, where="maf >= 0.01").m == 300
+    assert mfdp.analyze({"a": table, "b": table}, where="maf >= 0.01").m == 600
+    assert mfdp.analyze(side_by_side.assign(maf=table.maf), p=p, where="maf >= 0.01").m == 900

@@ -1,7 +1,7 @@
 """The pooled envelope as it is defined, on scipy's binomial distribution and in fractions."""
 
 import math
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 import numpy as np
@@ -28,16 +28,17 @@ def least_slope(n, c):
     return Fraction(Context(6, ROUND_CEILING).create_decimal(b))
 
 
-def before_rounding(p):
-    """The function that gives the largest value that a printed one could stand for."""
-    forms = [Decimal(repr(x)).normalize().as_tuple() for x in map(float, p) if x == x]
-    k, d = max(len(form.digits) for form in forms), max(-form.exponent for form in forms)
-    return lambda t: t * (1 + (k <= 4) * Fraction(5, 10**k)) + (d <= 8) * Fraction(1, 2 * 10**d)
+def before_rounding(form, is_cut_off):
+    """The function that gives the largest value that one printed in this format could stand for."""
+    count, half = int(form[1:-1]), 1 if is_cut_off else Fraction(1, 2)
+    relative = (count <= 4) * half / Fraction(10) ** (count - 1)
+    return lambda t: (
+        t * (1 + relative) + (form[-1] == "f" and count <= 8) * half / Fraction(10**count)
+    )
 
 
-def plain_bounds(p, thresholds, c=None, tested=None):
+def plain_bounds(p, thresholds, largest, c=None, tested=None):
     m = tested or len(p)
     c = Fraction(1, 2 * m) if c is None else exact(c)
     b = least_slope(most_nulls(sum(x >= 0.5 for x in p) + m - len(p), m), float(c))
-    largest = before_rounding(p)
     return [min(m, math.floor(b * (largest(exact(t)) + c))) for t in thresholds]

@@ -20,7 +20,7 @@ VALUES = st.integers(0, 5) | st.integers(0, 120) | st.integers(880, 1000) | st.i
 @given(st.lists(st.tuples(VALUES, st.booleans()), min_size=1, max_size=25))
 def test_adjusted_values_and_subset_bounds(rows):
     p, mask = [Fraction(value, 1000) for value, _ in rows], [chosen for _, chosen in rows]
-    analysis = mfdp.analyze(list(map(float, p)))
+    analysis = mfdp.analyze(list(map(float, p)), method="mirror")
     assert list(map(float, plain["adjust"](p))) == analysis.adjusted.tolist()
     subset = [each for each, chosen in zip(p, mask, strict=True) if chosen]
     assert plain["most_false"](subset, p) == analysis.select(mask).false_positives

@@ -76,9 +76,12 @@ def example(name):
 
 
 def diet():
-    """Its p-values of 1 draw a warning, so only the numbers are held."""
+    """The default has left the mirror for its p-values of 1. By name, it gives the same numbers."""
     with warnings.catch_warnings(action="ignore", category=mfdp.MFDPWarning):
-        return {"table": mfdp.example("diet"), **bounds(mfdp.analyze(mfdp.example("diet")))}
+        return {
+            "table": mfdp.example("diet"),
+            **bounds(mfdp.analyze(mfdp.example("diet"), method="mirror")),
+        }
 
 
 def with_settings(data, **settings):

@@ -3,11 +3,14 @@
 import json
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 
-from tests.released import RELEASES
-from tests.released.corrected import CASES
+import mfdp_widget as mfdp
+from mfdp_widget.display.promise import DOUBTS
+from tests.released import HERE, RELEASES
+from tests.released.corrected import CASES, Case
 from tests.released.records import SESSIONS, state_of
 
 STORED = [path for release in RELEASES for path in sorted(release.glob("records/*.json"))]
@@ -29,6 +32,9 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     # More is stored of a later release.
     state, stored = state_of(explorer), states[path.stem]
     state = {name: state[name] for name in stored}
+    if path.stem == "pooled-by-the-button":  # Its rows lie on a genome, which is now warned of.
+        assert json.dumps(state).count(caveat := f". {DOUBTS['linked']}") == 2
+        state = json.loads(json.dumps(state).replace(caveat, ""))
     if "samples_sha256" in path.read_text():
         state, stored = twelve_digits(state), twelve_digits(stored)
     assert state == stored
@@ -47,3 +53,31 @@ def test_record_of_misread_input_has_the_same_genes(path, tmp_path):
     assert record.read_bytes() == path.read_bytes()
     explorer.gamma = 0.3
     assert case.genes(case.open(record).explorer) == genes | {"gamma": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("gwas", "simes"), ("fisher", "pooled"), ("top-hits-with-bh", "pooled")]
+)
+def test_record_of_the_old_default_opens_on_the_new_one_or_by_name_on_the_old(
+    name, method, tmp_path
+):
+    stored = HERE / "6e43766" / "corrected" / f"{name}.json"
+    for named, used in ((None, method), (method, method), ("mirror", "mirror")):
+        case = Case(lambda named=named: CASES[name].call() | {"method": named})
+        explorer = case.open(shutil.copy2(stored, tmp_path / f"{named}.json")).explorer
+        assert (explorer.analysis.method, explorer.tuned, explorer.gamma) == (used, False, 0.2)
+
+
+@pytest.mark.parametrize("way_on", [{"tested": 2000}, {"allow": "filtered"}])
+def test_record_of_data_that_is_now_refused_opens_by_either_way_on(way_on, tmp_path):
+    stored = HERE / "6e43766" / "corrected" / "top-hits-with-bh.json"
+    record, cut = (
+        shutil.copy2(stored, tmp_path),
+        CASES["top-hits-with-bh"].call()["data"].iloc[:, :3],
+    )
+    with pytest.raises(mfdp.InputError, match="tested="):
+        mfdp.explore(cut, record=record)
+    assert Path(record).read_bytes() == stored.read_bytes()
+    case = Case(lambda: {"data": cut, **way_on})
+    genes = json.loads((stored.parents[1] / "corrected-genes.json").read_bytes())[stored.stem]
+    assert case.genes(case.open(record).explorer) == genes

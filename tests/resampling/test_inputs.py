@@ -248,7 +248,11 @@ SMALL = mfdp.resample(VALUES[:, 1:7], GROUPS[1:7])
         (SMALL, {"permutations": 999}, "n_resamples"),
         (SMALL, {"null": COPIES}, "already carries null copies"),
         (P, {"method": "resampling"}, r"has none. Make the data with resample\("),
-        (P, {"confidence": 0.95}, 'method="simes" or method="resampling". Resampling needs'),
+        (
+            P,
+            {"confidence": 0.95, "method": "mirror"},
+            'method="simes" or method="resampling". Resampling needs',
+        ),
         (dask.array.from_array(P), {"null": COPIES}, "in memory"),
         (dask.array.from_array(P), {"method": "resampling"}, "has none"),
     ],
@@ -300,7 +304,7 @@ def test_a_row_that_only_the_copies_test_counts_in_them():
 def test_the_upper_tail_draws_no_warning(spoil):
     p, *copies = spoil(np.random.default_rng(0).random((10, 2000)))
     with pytest.warns(mfdp.MFDPWarning):
-        mfdp.analyze(p)
+        mfdp.analyze(p, method="mirror")
     assert [each for each in mfdp.analyze(p, null=copies).diagnostics if each.level != "note"] == []
 
 

@@ -120,11 +120,9 @@ def test_help_and_the_paragraph_state_spread_and_skew():
 
 
 def test_welchs_p_values_are_the_way_out_of_unequal_spread():
-    page = Page(tests := BROKEN["spread"][0](), record="state.json")
-    page.ask("remedy")
-    for explorer in (page.explorer, mfdp.explore(tests, record="state.json")):
-        assert (explorer.analysis.method, explorer.tuned) == ("simes", False)
-        assert "warnings" not in repr(explorer.analysis)
+    tests = BROKEN["spread"][0]()
+    assert 'method="simes"' in found(tests, "warning")["unequal_spread"]
+    assert found(tests, "warning", method="simes") == {}
     ranked = resampled(NOISE * (3 - 2 * SECOND), SECOND, test="wilcoxon")
     assert "simes" not in found(ranked, "warning", method="simes")["unequal_spread"]
 
@@ -140,8 +138,6 @@ def test_other_methods_ignore_the_strata(method):
     assert page["_scene"]["side"] is None
     assert "95%" not in page.explorer.to_methods()
     assert "ignore the strata" in page["_rivals"]["unavailable"]
-    page.ask("remedy")
-    assert (page.explorer.analysis.method, page.explorer.tuned) == ("resampling", False)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +179,7 @@ def test_no_message_advises_to_ignore_them(options):
         (P, np.minimum(np.multiply(COPIES, 2000), 1), "as adjusted ones do"),
         (P, [COPIES[0]] * 19, "19 null copies are all the same"),
         (P, COPIES[:3] * 33, "only 3 different ones"),
-        (P.round(3), COPIES, "rounded to 3 significant digits or 3 decimals, and the null copies"),
+        (P.round(3), COPIES, "rounded to 3 decimals, and the null copies"),
         (P, np.where(np.arange(2000) % 2, COPIES, np.nan), "lack p-values for many rows"),
     ],
 )

@@ -1,5 +1,6 @@
 """The few facts about p-values that decide the method. No setting but `where` bears on them."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from mfdp_widget.analysis.diagnostics.missing_rows import lacks_its_ones, plain_
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence
+from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.wording import show
 
@@ -51,66 +53,65 @@ class Facts(NamedTuple):
         """How many tests were run, if the BH column tells.
 
         It does not if some rows have no adjusted value, since more of their like may be missing.
+        Storey's q-values count only the nulls, which will do while those are most of the tests.
         """
-        return self.counted.tests if self.counted and not self.counted.others else None
+        if (found := self.counted) is None or found.others:
+            return None
+        may_be_storeys = re.search(r"\bq ?(val|$)", words(found.column))
+        return None if may_be_storeys and 2 * found.rows > found.tests else found.tests
 
 
 def judge(p_values: PValues, rows: Dataset) -> Facts:
     """Look at the p-values, at their table, and at each contrast by itself."""
-    is_on_grid = p_values.tails.reflection.permutations is not None
-    twins = "" if is_on_grid else ties.identical_tests(p_values)
-    # Adjustment makes ties too, but leaves many values alone.
-    are_all_twins = twins and (p_values.largest[1] > 1).all()
-    adjusted = "" if is_on_grid or are_all_twins else ties.already_adjusted(p_values, rows)
-    linked, links = twins * (not adjusted), 1
+    permutations, links = p_values.tails.reflection.permutations, 1
+    linked = twins = "" if permutations else ties.identical_tests(p_values)
     if column := rows.clues.positions:
-        linked = (
-            f"The rows have positions on a genome, in {show(column)}, so neighbours may be linked."
-        )
+        linked = f"The rows have positions on a genome, in {show(column)}, and may be linked."
         links = _ON_A_GENOME
+    found = _of_one_table(p_values, rows, links)
+    if family := rows.contrasts:  # Its whole contrasts would hide one that is not.
+        for name, at, alone in zip(family.names, family.rows, family.alone, strict=True):
+            if not np.isnan(p := rows.p[at]).all():
+                own = Settings(permutations=permutations).p_values(p)
+                seen = _of_one_table(own, alone, links, tries=len(family.names))
+                found = [
+                    a or (b and f"In {show(name)}: {b}") for a, b in zip(found, seen, strict=True)
+                ]
+    thin, cut, adjusted = found
 
-    thin, cut = _lacking(p_values, rows, links)
-    if rows.contrasts and not cut:
-        thin, cut = _lacking_in_a_contrast(rows, links, thin, p_values)
+    # Adjustment makes ties too, but leaves many values alone.
+    if twins and (p_values.largest[1] > 1).all():
+        adjusted = ""
+    elif adjusted and not rows.clues.positions:
+        linked = ""
+    if not (thin or adjusted or permutations):
+        thin = lacks_its_ones(p_values)
     if column := rows.clues.overlap:
         cut = f"The column {show(column)} is never 0, so the terms with no overlap were left out."
-    if not (thin or adjusted or is_on_grid):
-        thin = lacks_its_ones(p_values)
-
-    is_quick = rows.p.size <= _ALWAYS_READ and not rows.others.is_slow
-    counted = rows.evidence if thin or cut or is_quick else None
-    if counted and not counted.is_complete:
-        is_plain = counted.is_cut and counted.tests >= counted.rows + _FEWEST_DROPPED
-        if thin or cut or is_plain:
-            about = "about " * (counted.at_least < counted.tests)
-            cut = (
-                f"The column {show(counted.column)} was worked out for {about}{counted.tests:,} "
-                f"tests, and the table has only {counted.rows:,} of them."
-            )
-            return Facts(linked, cut, counted, "", adjusted, links)
+    if counted := _counted(rows, looks_cut=bool(thin or cut)):
+        about = "about " * (counted.at_least < counted.tests)
+        cut = (
+            f"The column {show(counted.column)} was worked out for {about}{counted.tests:,} tests, "
+            f"and the table has only {counted.rows:,} of them."
+        )
     block = links * ties.block_size(p_values) if twins else links
-    return Facts(linked, cut, None, thin * (not cut), adjusted, block)
+    return Facts(linked, cut, counted, thin * (not cut), adjusted, block)
 
 
-def _lacking(p_values: PValues, rows: Dataset, links: int, tries: int = 1) -> tuple[str, str]:
-    """Return whether the tail is thin, and whether it was cut. Tied values count as one test."""
-    block = links * ties.block_size(p_values)
-    thin = thin_tail(p_values, links if p_values.digits else block, tries=tries)
-    return thin, thin and plain_cut(p_values, rows, block, tries)
+def _of_one_table(p_values: PValues, rows: Dataset, links: int, tries: int = 1) -> list[str]:
+    """Return what shows a thin tail, a cut and adjustment."""
+    thin = thin_tail(p_values, links, tries=tries)
+    # A discrete test's values end sharply too, so tied ones count as one.
+    cut = thin and plain_cut(p_values, rows, links * ties.block_size(p_values), tries)
+    is_on_grid = p_values.tails.reflection.permutations is not None
+    return [thin, cut, "" if is_on_grid else ties.already_adjusted(p_values, rows)]
 
 
-def _lacking_in_a_contrast(
-    rows: Dataset, links: int, thin: str, family: PValues
-) -> tuple[str, str]:
-    """Look at each contrast by itself, since the whole ones would hide one that is cut."""
-    contrasts = rows.contrasts
-    assert contrasts is not None
-    settings = Settings(permutations=family.tails.reflection.permutations)
-    for name, at, alone in zip(contrasts.names, contrasts.rows, contrasts.alone, strict=True):
-        if not np.isnan(p := rows.p[at]).all():
-            seen = _lacking(settings.p_values(p), alone, links, len(contrasts.names))
-            own_thin, cut = (each and f"In {show(name)}: {each}" for each in seen)
-            if cut:
-                return own_thin, cut
-            thin = thin or own_thin
-    return thin, ""
+def _counted(rows: Dataset, *, looks_cut: bool) -> Evidence | None:
+    """Return what the BH column says, if it shows that rows were cut off."""
+    is_quick = rows.p.size <= _ALWAYS_READ and not rows.others.is_slow
+    found = rows.evidence if looks_cut or is_quick else None
+    if not found or found.is_complete:
+        return None
+    is_plain = found.is_cut and found.tests >= found.rows + _FEWEST_DROPPED
+    return found if looks_cut or is_plain else None

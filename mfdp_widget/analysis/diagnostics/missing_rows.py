@@ -18,8 +18,8 @@ _THIN_BY_CHANCE, _CUT_BY_CHANCE = 1e-3, 1e-6
 _FEWEST_NULLS = 0.2
 # Below this share of what the nulls should put near 1 is more than correlation mostly explains.
 _THIN = 0.25
-# Values that repeat so often on average come from a discrete test. Less evidence will then do.
-_DISCRETE, _THIN_IF_DISCRETE, _IF_DISCRETE_BY_CHANCE = 1.1, 0.75, 0.02
+# If this share of the small values repeat, the test is discrete. Less evidence will then do.
+_DISCRETE, _THIN_IF_DISCRETE, _IF_DISCRETE_BY_CHANCE = 0.05, 0.75, 0.02
 # Any table may have rows that move together, and leave a narrow gap this much wider by chance.
 _ALWAYS_LINKED = 2.5
 # With fewer p-values, no tail is called thin, and no table cut.
@@ -77,9 +77,9 @@ def thin_tail(p_values: PValues, block: float = 1, left_out: int = 0, tries: int
 
 def lacks_its_ones(p_values: PValues) -> str:
     """Say so if a discrete test never gives 1, as after terms with no overlap were dropped."""
-    (*_, largest), counts = p_values.largest
-    is_discrete = counts.sum() > _DISCRETE * counts.size and not p_values.digits
-    if largest == 1 or not is_discrete:
+    small = p_values.small[-1000:]
+    is_discrete = (small[1:] == small[:-1]).sum() > _DISCRETE * small.size and not p_values.digits
+    if p_values.largest[0][-1] == 1 or not is_discrete:
         return ""
     nulls = max(_FEWEST_NULLS * p_values.m, min(p_values.m, 2 * p_values.count_from(0.5)))
     widths = (0.025, 0.05, 0.1)

@@ -54,9 +54,11 @@ def _could_be_permuted(p_values: PValues) -> Diagnostic | None:
     """Name the `permutations=` that fits, if the p-values look like (b + 1)/(n + 1)."""
     if p_values.tails.reflection.permutations or p_values.copies or p_values.count_up_to(0):
         return None
-    if not (step := grid_step(p_values.small)) or (count := round(1 / step) - 1) > 20 * p_values.m:
+    small, (largest, counts) = p_values.small, p_values.largest
+    if not small.size or largest.size < 10 or counts.max() == 1:
         return None
-    if nearest_on_grid(np.append(p_values.small, p_values.largest[0]), count)[1].any():
+    count = round(1 / max(grid_step(small) or small[0], 1e-6)) - 1
+    if nearest_on_grid(np.append(small, largest), count)[1].any():
         return None
     return Diagnostic(
         "rounded",

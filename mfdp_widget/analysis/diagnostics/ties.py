@@ -57,9 +57,8 @@ def identical_tests(p_values: PValues) -> str:
 
 
 def block_size(p_values: PValues) -> float:
-    """Return the typical size of a block of identical values, among the largest p-values."""
-    counts = p_values.largest[1]
-    return float((counts * counts).sum() / counts.sum())
+    """Return the mean size of a block of identical values, among the largest p-values."""
+    return float(p_values.largest[1].mean())
 
 
 def already_adjusted(p_values: PValues, rows: Dataset) -> str:
@@ -83,7 +82,7 @@ def crowded_top(p_values: PValues, c: float | None = None) -> str:
     m, (values, counts), shift = p_values.m, p_values.largest, p_values.tails.reflection.shift
     ones = int(counts[-1]) * (values[-1] == 1)
     # A small c is often steep on sound data, though never on account of exact ones.
-    c = 1 / (2 * m) if c is None else c if ones else max(c, 1 / (2 * m))
+    c = 1 / (2 * m) if c is None else min(max(c, 0 if ones else 1 / (2 * m)), 1)
     widths = np.append(1 + shift - values[::-1], p_values.reach / 4)
     crowds = np.append(counts[::-1].cumsum(), p_values.count_from(1 + shift - widths[-1]))
     excess = np.where(widths <= 0.1, crowds - _STEEP * m * (widths + c), 0)

@@ -124,7 +124,7 @@ def _on_cut(facts: Facts, rows: Dataset, settings: Settings) -> Iterator[Diagnos
     if facts.tests:
         way_on = f"call analyze() with tested={facts.tests} and no method, shape or weight"
     elif facts.counted:
-        way_on += ", those that got no adjusted value included"
+        way_on += ", which may be more than that column counts"
     elif rows.contrasts:
         way_on += " in all the contrasts"
     message = f"{facts.cut} With rows left out, {_TOO_GOOD}. {remedy}, or {way_on}."
@@ -159,8 +159,10 @@ def _against(
         harm = "If a few rows are missing, this method's bounds are too low."
         yield Diagnostic("thin_tail", "warning", f"{facts.thin} {harm} {way_out}")
     if method.leans_on_largest and (tied := facts.adjusted or crowded_top(p_values, settings.c)):
-        harm = "The mirror then rejects next to nothing, or fails too often."
-        yield Diagnostic("spike_at_one", "warning", f"{tied} {harm} {way_out}")
+        code, harm = "spike_at_one", "The mirror then rejects next to nothing."
+        if p_values.digits and p_values.largest[0][-1] < 1 and not facts.adjusted:
+            code, harm = "rounded", "If they were cut off, the mirror's bounds are too low."
+        yield Diagnostic(code, "warning", f"{tied} {harm} {way_out}")
     elif facts.adjusted:
         yield Diagnostic("spike_at_one", "note", f"{facts.adjusted} The bounds still hold.")
 

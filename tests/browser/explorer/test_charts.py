@@ -67,7 +67,7 @@ def test_takes_the_free_width_in_a_box(notebook, box):
 
 
 def test_diet_gets_a_reason_and_full_charts(show):
-    view = show('mfdp.example("diet")')
+    view = show('mfdp.example("diet"), method="mirror"')
     expect(view.sentence).to_contain_text(re.compile("Nothing can be rejected.*22 are exactly 1"))
     view.expect_row(0, "γ = 0.05", "0", "0", "0", "0%")
     for plot in view.plots.all():

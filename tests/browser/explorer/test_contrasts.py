@@ -37,7 +37,7 @@ def test_from_the_advice_to_an_overlap_and_one_contrasts_volcano(notebook, show,
         size, _, real, *_ = selection.overlaps().to_numpy(int)[0]
         expect(cell).to_have_text(f"≥ {real} of {size}")
     cell.click()
-    expect(panel.locator(".mfdp-selection-words")).to_contain_text(f"of these {2 * size} are real")
+    expect(panel.locator(".mfdp-selection-words")).to_contain_text(f"Of these {size} ids in both")
     expect(panel.locator(".mfdp-readout")).to_contain_text("up in both <b>day 4</b> and day 14.")
     assert serious_violations(view.root) == []
     expect(panel.locator(".mfdp-scale")).to_contain_text(f"≥ {real}")
@@ -79,4 +79,4 @@ def test_thirty_contrasts_fit_a_laptop_and_take_the_keys(notebook, show, tmp_pat
         f"{size} are rejected in both cell type 2 and cell type 1. With 50% confidence, at least "
         f"{real} are real in both."
     )
-    expect(panel.locator(".mfdp-selection-words")).to_contain_text(f"of these {2 * size} ")
+    expect(panel.locator(".mfdp-selection-words")).to_contain_text(f"Of these {size} ids ")

@@ -1,10 +1,13 @@
 """A slip can be taken back, and the head of the explorer stays calm."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support.accessibility import serious_violations
 from tests.browser.support.explorer_page import centre
+from tests.browser.support.jupyterlab import KERNEL
 
 PLATELETS = 'mfdp.example("platelets")'
 MODEL = (
@@ -51,6 +54,24 @@ def test_one_drag_is_one_step_by_keys_and_by_buttons(notebook, view):
     page.keyboard.press("Control+s")
     page.wait_for_function("(saving) => saving.seen", arg=saving)
     page.wait_for_function(IS_SAVED)
+
+
+@pytest.mark.parametrize("by", ["key", "button"])
+def test_an_undo_while_the_kernel_is_busy_takes_effect(notebook, show, tmp_path, by):
+    record, go_on = tmp_path / "state.json", tmp_path / "go-on"
+    view = show(f"{PLATELETS}, record={str(record)!r}")
+    busy = f"import os, time\nwhile not os.path.exists({str(go_on)!r}): time.sleep(0.01)"
+    view.page.evaluate(f"(code) => void {KERNEL}.requestExecute({{ code }})", busy)
+    try:
+        view.drag(view.gamma, y=view.y_of("0.2"))
+        view.expect_kernel("silent")
+        view.page.keyboard.press("Control+z") if by == "key" else view.button("Undo").click()
+    finally:
+        go_on.touch()
+    expect(view.button("Redo")).to_be_enabled()
+    view.expect_kernel("current")
+    assert notebook.python("explorer.gamma") == json.loads(record.read_text())["gamma"] == 0.05
+    view.expect_value("Target FDP", "0.05")
 
 
 def test_a_double_click_acts_once(notebook, view):

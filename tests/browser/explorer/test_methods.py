@@ -7,20 +7,17 @@ from tests.browser.support.accessibility import serious_violations
 from tests.browser.support.platelets import RESULTS
 
 
-def test_one_click_takes_a_warnings_advice(show):
+def test_the_tag_says_which_method_was_chosen_and_why(show):
     view = show('mfdp.example("platelets").pvalue.round(5).mask(lambda p: p > 0.99, 1)')
-    expect(view.sentence).to_contain_text("Nothing can be rejected")
-    assert serious_violations(view.root) == []
-    view.root.get_by_role("button", name="Use the pooled envelope").click()
-
     p = RESULTS.pvalue.round(5).mask(lambda p: p > 0.99, 1)
     size = mfdp.analyze(p, method="pooled").reject(0.05).size
     expect(view.sentence).to_contain_text(f"Reject {size} of 10,042.")
-    expect(view.tab("Overview")).to_be_focused()
     view.root.get_by_role("button", name="Pooled", exact=True).click()
-    expect(view.root.get_by_text("the pooled envelope, which assumes independent")).to_be_visible()
-    expect(view.sentence).not_to_contain_text("tuned")
+    about = view.root.locator(".mfdp-about")
+    expect(about).to_contain_text("the pooled envelope, which assumes independent")
+    expect(about).to_contain_text(f"{(p == 1).sum()} of the 10,042 p-values are exactly 1")
     expect(view.root.locator(".mfdp-warning:visible, .mfdp-remedy")).to_have_count(0)
+    assert serious_violations(view.root) == []
 
 
 def test_the_bound_at_95_follows_a_drag(view):

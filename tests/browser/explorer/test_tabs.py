@@ -129,7 +129,7 @@ def test_diagnostics_mark_the_point_that_sets_the_slope(view):
 
 
 def test_warning_stands_above_the_charts_and_the_sentence_carries_it(show):
-    view = show("mfdp.example('platelets').query('pvalue < 0.05')")
+    view = show("mfdp.example('platelets').query('pvalue < 0.05'), allow='filtered'")
     warning = view.root.locator(".mfdp-warning", has_text="None of the 1,507")
     assert warning.bounding_box()["y"] < view.plots.first.bounding_box()["y"]
     expect(view.sentence).to_contain_text("The input looks filtered")

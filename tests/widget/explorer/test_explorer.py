@@ -188,9 +188,9 @@ def test_state_stays_small_at_a_million():
 
 
 @pytest.mark.parametrize("tiny", [0, 5e-324, 1e-300])
-@pytest.mark.filterwarnings("ignore:filtered:mfdp_widget.MFDPWarning")
+@pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
 def test_tiny_p_values_do_not_stretch_the_axis(tiny):
-    scene = mfdp.explore([tiny] * 3 + [0.5] * 9997)._scene
+    scene = mfdp.explore([tiny] * 3 + [0.5] * 9997, method="mirror")._scene
     assert (scene["logEdge"], scene["edgeNote"]) == (1e-6, "3 at or below this edge")
 
 

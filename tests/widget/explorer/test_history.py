@@ -49,7 +49,7 @@ ACTIONS = st.one_of(
 @given(st.lists(ACTIONS, max_size=25))
 @example([("gamma", 0.1), ("undo", {}), ("gamma", 0.3), ("redo", {})])
 def test_it_is_a_list_of_what_was_seen(actions):
-    page = Page(TABLE, "volcano")
+    page = Page(TABLE, "volcano", method="mirror")
     states, at = [seen(page)], 0
     for name, value in actions:
         if isinstance(value, dict):

@@ -1,4 +1,4 @@
-"""The way forward from a warning, what a record makes of it, and the 95% bound beside the 50%."""
+"""The default method in the explorer, what a record makes of it, and the 95% bound beside the 50%."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mfdp_widget as mfdp
+from tests.studies import tables
 from tests.widget.explorer.page import Page
 
 pytestmark = [
@@ -16,90 +17,73 @@ pytestmark = [
 RECORD = Path("state.json")
 
 
-@pytest.fixture(params=["spike_at_one", "coarse"])
+@pytest.fixture(params=["ones", "rounded"])
 def awkward(request, results):
     p = results.pvalue
-    spoiled = p.round(3) if request.param == "coarse" else p.mask(p > 0.99, 1)
-    table = results.assign(pvalue=spoiled)
-    (warning,) = (each for each in mfdp.analyze(table).diagnostics if each.level == "warning")
-    assert warning.code == request.param
-    assert 'method="pooled"' in warning.message
-    assert len(warning.message) < 250
-    return table
+    return results.assign(pvalue=p.round(3) if request.param == "rounded" else p.mask(p > 0.99, 1))
 
 
 def state(explorer):
     return explorer.analysis.method, explorer.tuned
 
 
-def test_the_button_gives_the_pooled_envelope_untuned(awkward):
-    page = Page(
-        awkward, "compare", "diagnostics", "hypotheses", selection=awkward.gene[:9], gamma=0.2
-    )
-    assert page["_scene"]["remedy"]
-    page.ask("remedy")
+def test_the_explorer_opens_on_the_pooled_envelope(awkward):
+    page = Page(awkward, "compare", "diagnostics", gamma=0.2)
     explorer, direct = page.explorer, mfdp.analyze(awkward, method="pooled")
     assert state(explorer) == ("pooled", False)
     assert repr(explorer.rejected) == repr(direct.reject(0.2))
     assert explorer.rejected.size > 0
-    assert explorer.selected.size == 9
-    assert (page["_scene"]["remedy"], page["_scene"]["warnings"]) == (None, [])
-    assert page["_rivals"]["names"] == [
-        "Pooled, 50%",
-        "BH",
-        "mFDP, 50%",
-        "Simes, 50%",
-        "Simes, 95%",
-    ]
+    assert page["_scene"]["warnings"] == []
+    rivals = dict(zip(page["_rivals"]["names"], page["_rivals"]["caveats"], strict=True))
+    assert list(rivals) == ["Pooled, 50%", "BH", "mFDP, 50%", "Simes, 50%", "Simes, 95%"]
+    assert [name for name in rivals if rivals[name]] == ["mFDP, 50%"]
     assert "from ½ up" in page["_diagnostics"]["construction"]["explanation"]
-    again = {"data": awkward, "awkward": awkward}
-    exec(explorer.to_code(), again)
+
+
+@pytest.mark.parametrize("method", [None, "mirror"])
+def test_the_copied_code_has_the_same_method(awkward, method):
+    explorer = mfdp.explore(awkward, gamma=0.2, method=method)
+    exec(explorer.to_code(), again := {"awkward": awkward})
     assert repr(again["rejected"]) == repr(explorer.rejected)
 
 
-def test_without_a_warning_there_is_no_such_way(results):
-    page = Page(results)
-    assert page["_scene"]["remedy"] is None
-    assert "No warning" in page.request("remedy", {})["error"]
-
-
-def test_the_button_does_not_undo_tuning(results):
-    page = Page(results.assign(pvalue=results.pvalue.mask(results.pvalue > 0.99, 1)))
-    page.explorer.retune(c=1e-5)
-    page.ask("remedy")
-    assert state(page.explorer) == ("pooled", True)
-
-
-@pytest.mark.parametrize("first", [{}, {"c": 1e-4, "t_range": (0, 0.2)}, {"weight": "x"}])
-def test_a_record_keeps_the_advice_taken(awkward, first):
-    page = Page(awkward, record=RECORD, **first)
-    assert json.loads(RECORD.read_bytes())["version"] == 1
-    page.ask("remedy")
+@pytest.mark.parametrize("first", [{}, {"c": 1e-4, "t_range": (0, 0.2)}])
+def test_a_record_of_the_default_reopens_unchanged(awkward, first):
+    explorer = mfdp.explore(awkward, record=RECORD, **first)
     saved = RECORD.read_bytes()
-    assert json.loads(saved)["version"] == 2
+    assert json.loads(saved)["settings"]["default"] == "pooled"
     again = mfdp.explore(awkward, record=RECORD, **first)
-    assert (state(again), repr(again)) == (("pooled", False), repr(page.explorer))
+    assert (state(again), repr(again)) == (("pooled", False), repr(explorer))
     assert RECORD.read_bytes() == saved
-    edited = first | {"method": "pooled", "weight": None}
-    for _ in range(2):
-        assert state(mfdp.explore(awkward, record=RECORD, **edited)) == ("pooled", False)
-    assert state(mfdp.explore(awkward, record=RECORD, **first)) == ("mirror", True)
 
 
 @pytest.mark.parametrize(
-    ("then", "tuned"),
+    ("first", "then", "tuned"),
     [
-        ({"method": "pooled"}, False),
-        ({"method": "mirror"}, False),
-        ({"method": "pooled", "c": 0.01}, True),
-        ({"method": "pooled", "tested": 20_000}, True),
-        ({"method": "simes"}, True),
+        ({}, {"method": "pooled"}, False),
+        ({"method": "pooled"}, {}, False),
+        ({}, {"allow": "zeros"}, False),
+        ({}, {"method": "mirror"}, True),
+        ({"method": "mirror"}, {}, True),
+        ({}, {"method": "pooled", "c": 0.01}, True),
+        ({}, {"tested": 20_000}, True),
+        ({}, {"method": "simes"}, True),
     ],
 )
-def test_only_the_advice_is_no_tuning_against_a_record(awkward, then, tuned):
-    mfdp.explore(awkward, record=RECORD)
+def test_another_method_than_the_one_in_use_is_tuning(awkward, first, then, tuned):
+    mfdp.explore(awkward, record=RECORD, **first)
     for _ in range(2):
-        assert state(mfdp.explore(awkward, record=RECORD, **then)) == (then["method"], tuned)
+        explorer = mfdp.explore(awkward, record=RECORD, **then)
+        assert state(explorer) == (then.get("method", "pooled"), tuned)
+
+
+@pytest.mark.parametrize(("method", "tuned"), [("mirror", False), ("simes", True)])
+def test_the_low_counts_stay_out_when_a_method_is_added(method, tuned):
+    table = tables(2000)["day 4"]
+    Page(table, record=RECORD).ask("low_counts")
+    for _ in range(2):
+        explorer = mfdp.explore(table, record=RECORD, method=method)
+        assert (explorer.analysis.m, *state(explorer)) == (1600, method, tuned)
 
 
 @pytest.mark.parametrize(
@@ -129,11 +113,8 @@ def test_a_damaged_setting_is_named(results, bad):
 
 def test_filtered_names_tested_and_goes_when_it_is_given(results):
     cut = results[results.pvalue < 0.05]
-    for method in ("mirror", "pooled"):
-        (warning,) = mfdp.analyze(cut, method=method).diagnostics
-        assert (warning.code, "tested=" in warning.message) == ("filtered", True)
-    assert "would, on the full table," in Page(cut)["_scene"]["side"]["caption"]
-    explorer = mfdp.explore(cut, method="pooled", tested=10_042)
+    assert "would, on the full table," in Page(cut, allow="filtered")["_scene"]["side"]["caption"]
+    explorer = mfdp.explore(cut, tested=10_042)
     assert repr(explorer).startswith("Reject 104 of 10,042. With 50% confidence, at most 5 ")
     assert "filtered" not in repr(explorer)
     assert "we had 1,507 p-values, and counted the other 8,535 as 1" in explorer.to_methods()
@@ -172,7 +153,7 @@ def test_a_bound_at_95_does_not_stand_beside_itself(results):
 
 def test_the_paragraph_says_what_pooled_is_and_how_rounding_was_allowed_for(results):
     paragraph = mfdp.explore(results.pvalue.round(6), method="pooled").to_methods()
-    for words in ("own variant", "simulation only", "independent null", "more than 6 decimals"):
+    for words in ("own variant", "simulation only", "independent null", "given in 6 decimals"):
         assert words in paragraph
 
 
@@ -186,11 +167,11 @@ def test_the_number_of_permutations_is_a_fact_and_no_tuning(results, count):
     assert mfdp.explore(p, record=RECORD, permutations=2 * count + 1).tuned
 
 
-@pytest.mark.parametrize("method", ["mirror", "simes"])
-def test_so_is_the_number_of_tests_that_a_warning_asked_for(results, method):
+@pytest.mark.parametrize("method", [None, "simes"])
+def test_so_is_the_number_of_tests_of_a_table_that_was_cut(results, method):
     cut = results[results.pvalue < 0.05]
-    mfdp.explore(cut, record=RECORD, method=method)
-    advised = {"record": RECORD, "method": method.replace("mirror", "pooled")}
+    mfdp.explore(cut, record=RECORD, method=method, allow="filtered")
+    advised = {"record": RECORD, "method": method}
     for _ in range(2):
         assert not mfdp.explore(cut, tested=10_042, **advised).tuned
     assert mfdp.explore(cut, tested=5000, **advised).tuned

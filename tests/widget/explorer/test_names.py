@@ -200,3 +200,21 @@ def test_a_rows_values_by_group(container):
         {"name": "a", "size": 3, "values": [1, 2, 6], "mean": 3},
         {"name": "b", "size": 4, "values": [0, 10, 20, 30], "mean": 15},
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "rows", "unknown"),
+    [
+        ("6:32,115,592", [7], []),
+        ("chr6:32115592, 6:32,115,593", [7, 8], []),
+        ("6:32,115,592,6:32,115,594", [7, 9], []),
+        ("7:32,115,592", [], ["7:32115592"]),
+    ],
+)
+def test_a_pasted_place_is_that_variant_and_no_row_numbers(text, rows, unknown):
+    p = np.random.default_rng(0).random(1000)
+    page = Page(pd.DataFrame({"CHR": 6, "BP": 32_115_585 + np.arange(1000), "P": p}), "hypotheses")
+    assert page.ask("paste", text=text, mode="replace")["unknown"] == unknown
+    assert page.explorer.selected.mask.nonzero()[0].tolist() == rows
+    unplaced = Page(p, "hypotheses")
+    assert unplaced.ask("paste", text=text, mode="replace")["found"] == 0

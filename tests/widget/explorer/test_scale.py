@@ -72,8 +72,7 @@ def test_long_ids_on_an_even_cloud_stay_under_1_mb():
     rng, m = np.random.default_rng(1), 50_000
     ids = [f"{i}{'🧬' * 200}" for i in range(m)]
     data = mfdp.Hypotheses(10 ** rng.uniform(-20, 0, m), ids, rng.uniform(-1, 1, m))
-    with pytest.warns(mfdp.MFDPWarning):
-        page = Page(data, *TABS, selection=ids)
+    page = Page(data, *TABS, selection=ids)
     assert page.state_size() <= 1_000_000
 
 

@@ -77,7 +77,7 @@ def test_missing_p_values_are_not_rejected(small):
 
 @pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
 def test_filtering_spoils_every_method_and_tuning_only_ours(results):
-    page = Page(results.query("pvalue < 0.05"), "compare")
+    page = Page(results.query("pvalue < 0.05"), "compare", allow="filtered")
     page.explorer.retune()
     caveats = page["_rivals"]["caveats"]
     assert ["filtered" in caveat for caveat in caveats] == [True] * 5

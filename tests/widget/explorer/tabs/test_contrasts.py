@@ -1,6 +1,8 @@
 """A family in the explorer: its tab, the switch between contrasts, and the directions."""
 
+import re
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -233,3 +235,38 @@ def test_the_state_stays_under_a_megabyte_at_a_million_rows():
         "_comparison",
         "_steps",
     }
+
+
+@pytest.mark.usefixtures("in_own_folder")
+def test_what_is_said_of_an_overlap_is_about_its_ids(capsys):
+    page = Page(STUDY, "contrasts", "compare", gamma=0.3, record="state.json")
+    size, false, real = page.explorer.rejected.overlaps().iloc[0, :3].astype(int)
+    assert 0 < real < size
+    page.ask("overlap", first=0, second=1, direction="any")
+    page.explorer.keep("shared")
+    assert page["_comparison"]["selected"][0] == {"size": size, "trueDiscoveries": real}
+
+    for each in (page, Page(STUDY, record="state.json")):
+        explorer, answer = each.explorer, each["_answer"]["selection"]
+        assert (
+            f"these {size} ids in both “day 4” and “day 14”, at least {real}" in answer["sentence"]
+        )
+        assert [each["_kept"][0][key] for key in ("size", "falsePositives")] == [size, false]
+        assert f"{size} ids in both" in repr(explorer.kept["shared"])
+        assert explorer.kept["shared"].mask.sum() == 2 * size
+        assert (
+            f"“shared” has {size} in both “day 4” and “day 14”, each true" in explorer.to_methods()
+        )
+        assert (
+            f"{2 * size}" not in explorer.to_methods().partition("“shared”")[2].partition(". ")[0]
+        )
+    explorer.to_figure("figure.svg")
+    cells = re.findall(r">([^<]*)</text>", Path("figure.svg").read_text())
+    at = cells.index("shared (ids in both)")
+    assert cells[at + 1 : at + 4] == [f"{size}", f"{false}", f"{real}"]
+    exec(explorer.to_code(), {"data": STUDY, "STUDY": STUDY})
+    assert re.search(
+        rf"(?s)shared:.*?day 4 +day 14 +{size} +{false} +{real} ", capsys.readouterr().out
+    )
+    explorer.retune(c=0.01)
+    assert f"{size} ids in both" in repr(explorer.kept["shared"])

@@ -62,7 +62,7 @@ def test_notes_and_columns_go_in_the_tab(small):
 
 
 def test_warning_and_caveat_are_on_the_first_screen(results):
-    page = Page(results.query("pvalue < 0.05"))
+    page = Page(results.query("pvalue < 0.05"), allow="filtered")
     (warning,) = (found for found in page.explorer.analysis.diagnostics if found.code == "filtered")
     assert page["_scene"]["warnings"] == [warning.message]
     assert "filtered" in page["_answer"]["rejection"]["caveat"]
