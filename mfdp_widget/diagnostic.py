@@ -13,7 +13,8 @@ class Diagnostic:
     code : str
         The kind of finding, such as ``"filtered"``. Test this, not the message.
     level : {"note", "warning"}
-        A warning says that the bounds are invalid or nearly useless. A note is for information.
+        A warning says that the bounds may be invalid or nearly useless. A note says what was
+        repaired, or is for information.
     message : str
         What was seen, what it does to the result, and what to do.
     """

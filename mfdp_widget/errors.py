@@ -22,4 +22,4 @@ class InputError(ValueError):
 
 
 class MFDPWarning(UserWarning):
-    """The p-values look as if they break the method. The message says how, and what to do."""
+    """A choice of yours goes against the data. The message says how, and what to do."""

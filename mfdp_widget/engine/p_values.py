@@ -87,7 +87,7 @@ class PValues:
 
     @cached_property
     def small(self) -> Floats:
-        """The positive p-values up to `reach` in increasing order, or those in T if they are many."""
+        """The positive p-values up to `reach`, in order; those in T will do if they are many."""
         zeros, s2 = self.count_up_to(0), self.tails.t_range[1]
         if self.reach <= s2 or self.tails.lower.size - zeros >= _MOST_BEYOND_T / 10:
             return self.tails.lower[zeros : self.count_up_to(min(self.reach, s2))]

@@ -243,6 +243,6 @@ def print_false_alarms(repeats):
 
 
 if __name__ == "__main__":
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 2000
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 1000
     print_rates(KINDS | CORRELATED | UNSEEN, repeats)
-    print_false_alarms(10 * repeats)
+    print_false_alarms(20 * repeats)

@@ -211,6 +211,7 @@ def test_a_cut_by_effect_size_is_refused(least):
     table = pd.DataFrame({"logFC": z * standard_error, "p": 2 * ndtr(-np.abs(z))})
     kept = table[table.logFC.abs() > least]
     assert outcome(kept) == "filtered"
+    assert outcome(kept.assign(p=kept.p.where(kept.logFC.abs() < 2, 1))) == "filtered"
     assert outcome(kept.p) == ("filtered" if least == 1 else "simes")
 
 

@@ -115,6 +115,7 @@ SHRUNK = Z.where(Z.abs() > 0.3, -Z).mask(Z.index % 7 == 0)
         ({"OR": np.exp(Z)}, Z > 0),
         ({"fold change": np.exp(Z)}, Z > 0),
         ({"logFC": Z.abs()}, Z.notna()),
+        ({"NES": Z.abs()}, Z.notna()),
         ({"logFC": SHRUNK}, SHRUNK > 0),
         ({"logfoldchanges": SHRUNK, "scores": Z}, Z > 0),
         ({"logFC": SHRUNK, "t": Z}, Z > 0),

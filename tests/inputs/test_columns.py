@@ -273,4 +273,5 @@ def test_the_ids_are_the_accessions_in_any_order_and_the_symbols_label_them(name
 )
 def test_an_effect_is_found_under_the_prefix_of_its_p_values(columns, p, effect):
     frame = pd.DataFrame(dict.fromkeys(columns, VALUES["~"]) | {p: FRACTIONS})
-    assert as_dataset(frame, p=p).columns.effect == effect
+    frame = frame.assign(ID=VALUES["$"], **{"EQTL.ID": [f"rs{1234567 + i}" for i in range(ROWS)]})
+    assert as_dataset(frame, p=p).columns[1:3] == ("ID", effect)

@@ -33,7 +33,8 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     state, stored = state_of(explorer), states[path.stem]
     state = {name: state[name] for name in stored}
     if path.stem == "pooled-by-the-button":  # Its rows lie on a genome, which is now warned of.
-        assert json.dumps(state).count(caveat := f". {DOUBTS['linked']}") == 2
+        caveat = f". {DOUBTS['linked']}"
+        assert json.dumps(state).count(caveat) == 2
         state = json.loads(json.dumps(state).replace(caveat, ""))
     if "samples_sha256" in path.read_text():
         state, stored = twelve_digits(state), twelve_digits(stored)

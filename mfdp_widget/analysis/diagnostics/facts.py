@@ -6,7 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mfdp_widget.analysis.diagnostics import ties
-from mfdp_widget.analysis.diagnostics.missing_rows import lacks_its_ones, plain_cut, thin_tail
+from mfdp_widget.analysis.diagnostics.missing_rows import (
+    cut_by_effect,
+    lacks_its_ones,
+    plain_cut,
+    thin_tail,
+)
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence
@@ -102,7 +107,10 @@ def _of_one_table(p_values: PValues, rows: Dataset, links: int, tries: int = 1) 
     """Return what shows a thin tail, a cut and adjustment."""
     thin = thin_tail(p_values, links, tries=tries)
     # A discrete test's values end sharply too, so tied ones count as one.
-    cut = thin and plain_cut(p_values, rows, links * ties.block_size(p_values), tries)
+    cut = thin and plain_cut(p_values, links * ties.block_size(p_values), tries)
+    # The ones of rows that were not tested can hide a thin tail. On Dask, not all rows are here.
+    if not cut and (thin or p_values.count_from(1) > 1) and rows.p.size >= p_values.m:
+        cut = cut_by_effect(rows, tries)
     is_on_grid = p_values.tails.reflection.permutations is not None
     return [thin, cut, "" if is_on_grid else ties.already_adjusted(p_values, rows)]
 

@@ -89,14 +89,32 @@ def lacks_its_ones(p_values: PValues) -> str:
     return ""
 
 
-def plain_cut(p_values: PValues, rows: Dataset, block: float, tries: int = 1) -> str:
+def plain_cut(p_values: PValues, block: float, tries: int = 1) -> str:
     """Say so if a thin tail cannot be that of a whole table, even one in which all is real."""
     m, largest, level = p_values.m, _largest(p_values), _CUT_BY_CHANCE / tries
     if m < _FEWEST_IF_CUT:
         return ""
     if largest <= _SIGNIFICANT and largest**m < _ALL_SIGNIFICANT:
         return _none_above(p_values)
-    return _sharp_edge(p_values, block, level) or (_cut_by_effect(rows, level) * (rows.p.size >= m))
+    return _sharp_edge(p_values, block, level)
+
+
+def cut_by_effect(rows: Dataset, tries: int = 1) -> str:
+    """Say so if the effects are dense right down to some size, and none is nearer to 0."""
+    if rows.effect is None:
+        return ""
+    with np.errstate(divide="ignore"):
+        sizes = np.abs(np.log2(rows.effect) if rows.has_ratios else rows.effect)
+    sizes = np.unique(sizes[np.isfinite(sizes) & ~np.isnan(rows.p)])
+    if (count := min(_SMALLEST_EFFECTS, half := sizes.size // 2)) < 2:
+        return ""
+    least, last = sizes[0], sizes[count - 1]
+    # Scores that are never near 0, as those of enrichment, thin out before they end.
+    is_dense = (last - least) / count <= 2 * (sizes[half] - least) / half
+    if not is_dense or (1 - least / last) ** (count - 1) > _CUT_BY_CHANCE / tries:
+        return ""
+    size = f"{2**least:.3g}-fold" if rows.has_ratios else f"{least:.3g}"
+    return f"The effects end sharply at a size of {size}, and none is smaller."
 
 
 def _sharp_edge(p_values: PValues, block: float, level: float) -> str:
@@ -162,20 +180,6 @@ def _least_share_beyond(edge: float, start: float, inside: float) -> float:
     effect = max(start - _NORMAL.inv_cdf(inside), 0) if inside else 0
     cdf = NormalDist(effect).cdf
     return (cdf(edge) - cdf(-edge)) / (cdf(start) - cdf(-start))
-
-
-def _cut_by_effect(rows: Dataset, level: float) -> str:
-    """Say so if the smallest effects lie much nearer to each other than to 0."""
-    if rows.effect is None:
-        return ""
-    with np.errstate(divide="ignore"):
-        sizes = np.abs(np.log2(rows.effect) if rows.has_ratios else rows.effect)
-    sizes = np.unique(sizes[np.isfinite(sizes) & ~np.isnan(rows.p)])
-    sizes = sizes[: min(_SMALLEST_EFFECTS, sizes.size // 2)]
-    if sizes.size < 2 or (1 - sizes[0] / sizes[-1]) ** (sizes.size - 1) > level:
-        return ""
-    least = f"{2 ** sizes[0]:.3g}-fold" if rows.has_ratios else f"{sizes[0]:.3g}"
-    return f"Few p-values are large, and no effect is smaller than {least}."
 
 
 def _largest(p_values: PValues) -> float:

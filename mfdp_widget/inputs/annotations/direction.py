@@ -57,8 +57,8 @@ def find_direction(
         return Direction(None, _NO_EFFECTS)
     with np.errstate(divide="ignore"):
         signed = np.log(effect) if are_ratios else effect
-    # What lies on one side only may be a size, or a ratio under another name. A logarithm is not.
-    has_signs = bool((signed < 0).any()) or names.is_log_ratio(name)
+    # What lies on one side only may be a size, or a ratio under another name.
+    has_signs = bool((signed < 0).any()) or names.is_signed(name)
     column, statistic = _statistic(others, signed)
     if statistic is not None and (statistic[p < _SMALL_P] < 0).any():
         if np.count_nonzero(~np.isnan(p)) < _FEWEST or follows(np.abs(statistic), p):

@@ -15,7 +15,7 @@ from mfdp_widget.inputs.wording import show
 _NEARLY_ALL = 0.9
 # What R puts after a row name that would repeat.
 _COUNTER = re.compile(r"(?:\.?\d+)?")
-_ACCESSION = re.compile(r"^[A-Za-z]\S*?\d{5}")
+_ACCESSION = re.compile(r"^(?!rs)[A-Za-z]+_?\d{5}")
 
 
 def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Column | None:
@@ -55,7 +55,7 @@ def _named_like_ids(columns: Sequence[Column]) -> Column | None:
     specific = [column for column in ranks if column.share_distinct >= _NEARLY_ALL * most]
     # The order of the columns decides only between those that are alike in all of this.
     return min(
-        specific, key=lambda c: (ranks[c], not _are_accessions(c), _lists(c), -c.share_distinct)
+        specific, key=lambda c: (ranks[c], not _are_accessions(c), _lists(c), c.share_distinct < 1)
     )
 
 

@@ -76,6 +76,9 @@ _EFFECTS = [
     _any_of(r"^or odds.?ratio ^hr hazard.?ratio fc ^fold$ fold.?(?:change|enrichment) ratio$ ^es$"),
     _any_of(r"^r$ ^rho$ ^cor$ correlation"),
 ]
+# Up to this one, they are differences. But under some of those names, tools write sizes or ratios.
+_LAST_SIGNED = 2
+_MAY_LACK_SIGN = re.compile(r"effect|estimate|cohen|hedges")
 # These words have other meanings too, so they count only over a column that has both signs.
 _SIGNED_EFFECTS = [_any_of(r"(?:snp)?weights? change delta ^d")]
 _STATISTICS = [
@@ -86,7 +89,6 @@ _RATIO = _any_of(
     r"a?(?:or|hr|rr|irr) (?:odds|hazard|risk|rate)?.?ratios? "
     r"relative.risk fc fold\w* exp.(?:coef|b|beta)"
 )
-_LOGARITHM = re.compile(r"log|\b(?:ln|lg2?|l2?)(?:fc)?\b")
 _NOT_AN_EFFECT = _any_of(
     r"se sd std\w* stderr error err var variance ci lower upper l95 u95 allele freq\w* abs "
     r"shape\d? direction rank n gene.?ratio bg.?ratio exp.coef"
@@ -207,12 +209,13 @@ def id_rank(name: object) -> int | None:
 def is_ratio(name: object) -> bool:
     """Return whether the name is that of a ratio, for which 1 means no effect."""
     text = words(name)
-    return bool(_RATIO.search(text)) and not _LOGARITHM.search(text)
+    return bool(_RATIO.search(text)) and not re.search(r"log|\b(?:ln|lg2?|l2?)\b", text)
 
 
-def is_log_ratio(name: object) -> bool:
-    """Return whether the name is that of a log fold change, or of the logarithm of odds."""
-    return effect_name(name) is not None and bool(_LOGARITHM.search(words(name)))
+def is_signed(name: object) -> bool:
+    """Return whether the name is always that of a signed effect, as a log fold change's is."""
+    found = effect_name(name)
+    return found is not None and found[0] <= _LAST_SIGNED and not _MAY_LACK_SIGN.search(words(name))
 
 
 def parted(name: object, labels: Collection[str]) -> tuple[list[str], list[str]]:

@@ -1,4 +1,4 @@
-"""The default method in the explorer, what a record makes of it, and the 95% bound beside the 50%."""
+"""The default method in the explorer, what a record makes of it, and the bound at 95%."""
 
 import json
 from pathlib import Path
