@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.engine.null_copies import spread_over
 from mfdp_widget.engine.printed_digits import Digits
 
@@ -38,7 +38,7 @@ def rounding_of(
     digits = Digits(0) if _are_powers_of_ten(small, largest) else _read(small) or of_all()
     step = 10.0**-digits.decimals
     # Each 0 stands for anything below the first step of its grid.
-    if zeros and (first := _first_step(small, digits)) > max(1.5 * step, _FINEST):
+    if zeros and (first := _first_step(small, largest, digits)) > max(1.5 * step, _FINEST):
         digits = digits._replace(first_step=first)
     if digits == Digits():
         return digits
@@ -65,7 +65,7 @@ def grid_step(small: Floats) -> float:
     return float(step) if is_grid else 0
 
 
-def _first_step(small: Floats, digits: Digits) -> float:
+def _first_step(small: Floats, largest: Floats, digits: Digits) -> float:
     """Return the grid's step, or the floor of tests that each had their own n permutations."""
     if step := grid_step(small):
         return step
@@ -75,7 +75,13 @@ def _first_step(small: Floats, digits: Digits) -> float:
         return 0
     # With few tests, the floor shows only in that the smallest value is 1/n, 2/n or 3/n.
     counts = np.arange(1, 4) / small[0]
-    return float(1 / min(counts[np.abs(counts - counts.round()) < 1e-3], default=np.inf))
+    if small.size < _FEWEST:  # A typed value can be such a fraction, so the others must be too.
+        counts = counts[_are_whole(counts[:, None] * largest).all(axis=1)]
+    return float(1 / min(counts[_are_whole(counts)], default=np.inf))
+
+
+def _are_whole(numbers: Floats) -> Mask:
+    return np.abs(numbers - numbers.round()) < 1e-3
 
 
 def _are_powers_of_ten(small: Floats, largest: Floats) -> bool:

@@ -123,8 +123,9 @@ class Record:
             if (record["version"] or 0) >= since:
                 record = {key: record[key] for key in record if key not in keys}
         record |= state
+        is_saved = record == self._saved and not self._attempted
         record["version"] = record_format.version_for(record, state)
-        self._unsaved = None if record == self._saved and not self._attempted else record
+        self._unsaved = None if is_saved else record
         return self.write()
 
     def write(self) -> str:

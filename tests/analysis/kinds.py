@@ -78,7 +78,10 @@ def fisher(rng, real, m=M):
 def rank_sums(rng, real, size=12):
     is_null = np.arange(M) >= real * M
     first, second = rng.normal(size=(2, M, size))
-    return stats.ranksums(first + 1.8 * ~is_null[:, None], second, axis=1).pvalue, is_null
+    # scipy's ranksums gives the same, but takes one row at a time.
+    ranks = np.c_[first + 1.8 * ~is_null[:, None], second].argsort().argsort() + 1
+    z = (ranks[:, :size].sum(axis=1) - size * (size + 0.5)) / (size * np.sqrt((2 * size + 1) / 12))
+    return 2 * ndtr(-np.abs(z)), is_null
 
 
 def one_sided(share, shift):
@@ -243,6 +246,6 @@ def print_false_alarms(repeats):
 
 
 if __name__ == "__main__":
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 1000
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 500
     print_rates(KINDS | CORRELATED | UNSEEN, repeats)
     print_false_alarms(20 * repeats)

@@ -41,7 +41,7 @@ NOTHING = "Nothing can be rejected: 0 of"
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:spike_at_one:mfdp_widget.MFDPWarning")
+@pytest.mark.filterwarnings("ignore:spike_at_one", "ignore:rounded")
 def test_sentence(p, gamma, sentence):
     assert repr(mfdp.explore(p, gamma=gamma, method="mirror")).startswith(f"{sentence} ")
 

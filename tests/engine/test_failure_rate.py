@@ -13,7 +13,7 @@ TOLERANCE = 3.5 * np.sqrt(0.25 / REPEATS)
 
 
 def fails(p, lowered_by=0, **options):
-    analysis = mfdp.analyze(p, **options)
+    analysis = mfdp.analyze(p, **{"method": "mirror"} | options)
     s1, s2 = analysis.t_range
     thresholds = np.append(p[(p >= s1) & (p <= s2)], s1)
     false_positives = (p <= thresholds[:, None]).sum(axis=1)

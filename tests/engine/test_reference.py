@@ -10,8 +10,8 @@ CASES = json.loads(
     (Path(__file__).parents[1] / "oracles" / "reference" / "envelopes.json").read_text()
 )
 
-# Some cases have p-values equal to 1 on purpose.
-pytestmark = pytest.mark.filterwarnings("ignore:spike_at_one:mfdp_widget.MFDPWarning")
+# Some cases have p-values equal to 1, or rounded, on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:spike_at_one", "ignore:rounded")
 
 every_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 both_envelopes = pytest.mark.parametrize(("improved", "suffix"), [(True, ""), (False, "_plain")])

@@ -32,7 +32,8 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     # More is stored of a later release.
     state, stored = state_of(explorer), states[path.stem]
     state = {name: state[name] for name in stored}
-    if path.stem == "pooled-by-the-button":  # Its rows lie on a genome, which is now warned of.
+    # Its rows lie on a genome, where the pooled envelope is now warned of.
+    if path.stem == "pooled-by-the-button" and stored["method"] == "pooled":
         caveat = f". {DOUBTS['linked']}"
         assert json.dumps(state).count(caveat) == 2
         state = json.loads(json.dumps(state).replace(caveat, ""))

@@ -83,7 +83,7 @@ def test_tiny_p_values_sit_on_a_marked_edge(show):
 
 
 def test_a_small_bound_is_not_shown_as_zero(show):
-    view = show("[0.01] * 9999 + [0.99], thresholds=[]")
+    view = show("[0.01] * 9999 + [0.99], thresholds=[], method='mirror'")
     view.expect_row(0, "γ = 0.05", "9,999", "1", "9,998", "0.01%")
 
 

@@ -77,9 +77,10 @@ def test_what_a_cell_shows():
     cells = [
         "import warnings, mfdp_widget as mfdp\n"
         'cut = mfdp.example("platelets").query("pvalue < 0.5")',
-        "mfdp.explore(cut)",
-        "unseen = mfdp.explore(cut)",
-        'with warnings.catch_warnings(action="error"):\n    display(mfdp.explore(cut))',
+        'mfdp.explore(cut, allow="filtered")',
+        'unseen = mfdp.explore(cut, allow="filtered")',
+        'with warnings.catch_warnings(action="error"):\n'
+        '    display(mfdp.explore(cut, allow="filtered"))',
         "def look(p):\n    return mfdp.analyze(p)\n\nlook([0.1, 7])",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
