@@ -91,10 +91,10 @@ def open_sheet(
         names = [each.name for each in sheets]
         if sheet is not None or len(names) < 2:
             name = pick(names, 0 if sheet is None else sheet, "sheets")
-            return Sheet(content, book.get_sheet_by_name(name))
+            return Sheet(content, book.get_sheet_by_name(name, load_merged_cells=False))
 
         def merit(name: str) -> int:
-            return _merit(content, book.get_sheet_by_name(name), p, scale)
+            return _merit(content, book.get_sheet_by_name(name, load_merged_cells=False), p, scale)
 
         shown = {
             each.name: merit(each.name)
@@ -109,7 +109,7 @@ def open_sheet(
             )
         suited = [name for name in shown if shown[name] == best]
         name = pick(suited, 0 if len(suited) == 1 else None, "sheets")
-        opened = Sheet(content, book.get_sheet_by_name(name))
+        opened = Sheet(content, book.get_sheet_by_name(name, load_merged_cells=False))
     except CalamineError as error:
         if "limit" in str(error):
             raise InputError(
