@@ -146,9 +146,7 @@ class Fit:
     @cached_property
     def sentences(self) -> Sentences:
         """Puts this fit's bounds into sentences."""
-        notes = self.copies.faults if self.copies else ()
-        handicap = next((each.message for each in notes if each.code == "strong_prior"), "")
-        return Sentences(self.envelope, self.p_values, self.promise, handicap)
+        return Sentences(self.envelope, self.p_values, self.promise)
 
     @cached_property
     def second(self) -> SecondBounds | None:

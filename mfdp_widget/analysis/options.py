@@ -1,7 +1,8 @@
 """Checks of the options that users pass. Each returns the value as the package uses it."""
 
+import json
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.analysis.user_functions import Monotone
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Curve, Floats
 from mfdp_widget.engine.methods import METHODS, RESAMPLING
 from mfdp_widget.engine.methods.method import Method, MethodSettings
@@ -29,6 +31,21 @@ REFUSED = {
     "several_terms": "If you mean to test all the rows",
     "truncated": "If you know that it is whole",
     "repeated_names": "If it does not matter which is which",
+    "unlike_copies": "If you know that they were made just as the data was",
+}
+# These are refused by `resample` and `linear_model`, so an analysis only repeats them.
+REFUSED_SAMPLES = {
+    "raw_counts": "If they are no counts",
+    "not_counts": "If they are counts",
+    "intensities": "If you mean to test them as they are",
+    "other_scale": "If all the columns are samples",
+    "repeated_samples": "If you know that they are independent",
+    "related_samples": "If you know that they are independent",
+    "unequal_spread": "To go on all the same",
+    "skewed": "To go on all the same",
+    "transposed": "If the columns are the samples",
+    "number_as_label": "To go on all the same",
+    "levels_alike": "If they are different",
 }
 _WEIGHTS: dict[str, Curve] = {"1": np.ones_like, "x": np.positive, "x^2": np.square}
 
@@ -118,7 +135,17 @@ def check_allow(allow: Any) -> tuple[str, ...]:
     """Return the codes of the refusals to go past."""
     is_one = isinstance(allow, str) or not isinstance(allow, Iterable)
     codes = () if allow is None else [allow] if is_one else allow
-    return tuple(sorted({check_choice(code, "allow", REFUSED) for code in codes}))
+    return tuple(sorted({check_choice(code, "allow", REFUSED | REFUSED_SAMPLES) for code in codes}))
+
+
+def refuse(
+    found: Iterable[Diagnostic], allow: tuple[str, ...], among: Mapping[str, str] = REFUSED
+) -> None:
+    """Raise for the first warning that is `among` the refusals, and that is not allowed."""
+    for each in found:
+        if each.level == "warning" and each.code in among and each.code not in allow:
+            codes = json.dumps([*allow, each.code] if allow else each.code)
+            raise InputError(f"{each.message} {among[each.code]}, pass allow={codes}.")
 
 
 def check_confidence(confidence: object) -> Fraction:

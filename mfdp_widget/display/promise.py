@@ -25,12 +25,13 @@ DOUBTS = {
     "unlike_copies": "The null copies are unlike the data, so the bounds are too good to be true.",
     "other_scale": "A column is on another scale: if it is no sample, the bounds mean nothing.",
     "repeated_samples": "Some samples look like copies, so the bounds are too good to be true.",
-    "depth": "One group has higher counts throughout: if that is depth, the bounds do not hold.",
+    "related_samples": "Some samples look related, so the bounds are too good to be true.",
     "unequal_spread": "The groups differ in spread, so the bounds fail more often than stated.",
     "raw_counts": "The values look like raw counts: if they are, the bounds do not hold.",
-    "not_counts": "The values look like logarithms, but were filtered and scaled as counts.",
-    "rough_sizes": "The samples' depths are poorly known, so the bounds may not hold.",
-    "uneven_depth": "The samples differ much in depth, so the bounds may not hold for low counts.",
+    "not_counts": "The values look like no counts, but were filtered and scaled as counts.",
+    "intensities": "The values look like raw intensities: if they are, the tests mean little.",
+    "number_as_label": "A column has a slope: if it only names batches, the bounds do not hold.",
+    "transposed": "The table may be transposed: if it is, the wrong things are tested.",
     "skewed": "The rows are skewed, so the bounds fail more often than stated.",
 }
 _WEAK = "The p-values tie at the top, so this method finds far less than the default would."

@@ -21,16 +21,10 @@ class Sentence(NamedTuple):
 
 
 class Sentences:
-    """Puts the statements of one envelope into words.
+    """Puts the statements of one envelope into words."""
 
-    `handicap` names a known loss of power. It is said only where nothing is rejected.
-    """
-
-    def __init__(
-        self, envelope: Envelope, p_values: PValues, promise: Promise, handicap: str = ""
-    ) -> None:
+    def __init__(self, envelope: Envelope, p_values: PValues, promise: Promise) -> None:
         self._envelope, self._p_values, self._promise = envelope, p_values, promise
-        self._handicap = handicap
 
     def rejection(self, rejected: Statement) -> Sentence:
         """State what a γ rejects, and by which method."""
@@ -45,7 +39,7 @@ class Sentences:
             detail = f"With {promise.level}, {_how_many(rejected)}."
         else:
             headline = f"Nothing can be rejected: 0 of {m:,}."
-            detail = joined([self._why_nothing, self._handicap])
+            detail = self._why_nothing
         return Sentence(headline, detail, promise.caveat)
 
     def selection(self, selected: Statement) -> str:

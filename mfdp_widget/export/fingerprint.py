@@ -10,6 +10,7 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.inputs.ids.text import id_texts
+from mfdp_widget.version import __version__
 
 # Of float64's 53 significant bits, 24 stay: about seven digits. Parsers and maths libraries
 # disagree in the last few, and a file that was saved again may hold only fifteen.
@@ -33,7 +34,8 @@ def fingerprint(fit: Fit) -> dict[str, Any]:
         "ids_sha256": ids.hexdigest(),
     }
     if rows.copies is not None and (samples := digest(rows.copies.measurements())) != digest(()):
-        found["samples_sha256"] = samples
+        # Another release may get other p-values from the same samples.
+        found |= {"samples_sha256": samples, "release": __version__}
     return {**found, "rows_up_to": fit.rows_held.up_to} if fit.rows_held.up_to else found
 
 

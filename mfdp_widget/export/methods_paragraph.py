@@ -1,6 +1,7 @@
 """The paragraph for a paper's methods section, and its reference."""
 
 from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.analysis.options import REFUSED_SAMPLES
 from mfdp_widget.analysis.parts import SIGNS, most_rejected
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.display.promise import DIRECTION_CITATION, joined
@@ -55,7 +56,7 @@ def methods_text(findings: Findings) -> str:
         sentences.append(fit.second.promise.beside_in_methods())
         citations.append(fit.second.promise.method.citation)
     for each in fit.warnings:
-        is_overruled = each.code in fit.settings.allow
+        is_overruled = each.code in (*fit.settings.allow, *REFUSED_SAMPLES)
         how = "refused the data, and we overruled it" if is_overruled else "warned"
         sentences.append(f"The software {how}: {each.message}")
     return "\n".join([joined(sentences), "", *dict.fromkeys(citations)])
@@ -78,8 +79,11 @@ def _settings(fit: Fit) -> str:
     s1, s2 = map(show_number, fit.t_range)
     c = f"1/(2m) = {fit.c:.3g}" if settings.c is None else show_number(fit.c)
     offset = f"offset c = {c} and " if "c" in settings.method.takes else ""
-    is_filtered = settings.where or any(each.code == "few_counts" for each in fit.dataset.notes)
-    why = "untested" if is_filtered else "missing"
+    why = (
+        "untested"
+        if settings.where or (fit.dataset.copies and fit.dataset.copies.made_by)
+        else "missing"
+    )
     missing = f" (leaving out {fit.missing:,} {why})" if fit.missing else ""
     tests = f"p-value{'s' * (fit.m != 1)}{missing}"
     if settings.tested:

@@ -8,15 +8,34 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
 from mfdp_widget.export.fingerprint import describe_copies, difference, fingerprint
 from mfdp_widget.export.record_format import Json
 
+RECOMPUTED = Diagnostic(
+    "recomputed",
+    "note",
+    "The record was made by another release, from rows with the same ids but other p-values. Its "
+    "choices were kept, and the bounds are those of the present p-values.",
+)
+
+
+def is_recomputed(record: Json, data: Json) -> bool:
+    """Return whether another release made the record from samples, with the rows of this `data`."""
+    old = record["data"]
+    are_samples = "samples_sha256" in old and old.get("release") != data.get(
+        "release", old.get("release")
+    )
+    return are_samples and all(old[key] == data[key] for key in ("rows", "ids_sha256"))
+
 
 def migrated(record: Json, fit: Fit) -> Json:
     """Return the record in terms of the fit's rows; unchanged if it belongs to other data."""
+    if is_recomputed(record, fingerprint(fit)):
+        return _with_copies(record | {"data": fingerprint(fit)}, fit)
     with suppress(InputError):  # A column that cannot be read is not the one that was.
         for earlier, rows in _readings(fit, record["data"]):
             if not difference(record["data"], fingerprint(earlier)):
@@ -29,9 +48,9 @@ def _readings(fit: Fit, recorded: Json) -> Iterator[tuple[Fit, Counts | None]]:
     now = fit.dataset
     readings: list[tuple[Fit, Counts | None]] = [(fit, None)]
     if now.misread:
-        p, ids, rows, copies = now.misread()
+        p, ids, rows = now.misread()
         own_ids = now.own_ids if ids is None else ids
-        before = replace(now, p=p, own_ids=own_ids, copies=copies or now.copies)
+        before = replace(now, p=p, own_ids=own_ids)
         readings.append((fit.described_as(before), rows))
     for reading, rows in readings:
         yield reading, rows
@@ -58,10 +77,16 @@ def _carried(record: Json, earlier: Fit, rows: Counts | None, fit: Fit) -> Json:
         kept, count = record["kept_selections"], earlier.dataset.p.size
         record["kept_selections"] = {name: by_rows(each) for name, each in kept.items()}
         record["pinned_rows"] = moved([r for r in record["pinned_rows"] if r < count]).tolist()
-    if earlier.dataset.copies and fit.dataset.copies:
-        # The call is the same, so the corrected copies are no second try.
-        before, after = map(describe_copies, (earlier.dataset.copies, fit.dataset.copies))
-        for key in record_format.HOLD_SETTINGS:
-            if record[key].get("copies") == before:
-                record[key] = record[key] | {"copies": after}
+    return record
+
+
+def _with_copies(record: Json, fit: Fit) -> Json:
+    """Take the present copies for the record's own, unless they have another seed."""
+    assert fit.dataset.copies
+    now = describe_copies(fit.dataset.copies)
+    for key in record_format.HOLD_SETTINGS:
+        if (then := record[key].get("copies")) and len(
+            {then.get("seed"), now["seed"]} - {None}
+        ) < 2:
+            record[key] = record[key] | {"copies": now}
     return record

@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from mfdp_widget.analysis.analysis import Analysis
-from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.analysis.fit import Fit, fit_dataset
 from mfdp_widget.analysis.options import REFUSED
 from mfdp_widget.analysis.overlaps import as_overlap
 from mfdp_widget.analysis.selection import Selection
@@ -24,7 +24,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.export import record_format
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.fingerprint import describe_copies, difference, digest, fingerprint
-from mfdp_widget.export.migration import migrated
+from mfdp_widget.export.migration import RECOMPUTED, is_recomputed, migrated
 from mfdp_widget.export.record_format import NAMING, VIEWING, DamagedRecordError, Json
 from mfdp_widget.export.state import SelectedIds, View
 from mfdp_widget.export.writing import PathLike, as_file, locked, write_atomically
@@ -175,6 +175,8 @@ class Record:
             compared = whole.described_as(replace(whole.dataset, p=fit.dataset.unsnapped))
         data = data if compared is whole else fingerprint(compared)
         if difference(record["data"], data):
+            if is_recomputed(record, data):
+                fit = fit_dataset(fit.dataset.with_notes(RECOMPUTED), fit.asked, tuned=fit.tuned)
             record = migrated(record, compared)
         # A record that no earlier reading fits comes back as it was.
         if differs := difference(record["data"], data):

@@ -60,7 +60,6 @@ class Misread(NamedTuple):
     p: Floats
     ids: NDArray[Any] | None = None
     rows: Counts | None = None
-    copies: NullCopies | None = None
 
 
 class Restriction(NamedTuple):

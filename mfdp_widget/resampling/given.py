@@ -11,15 +11,9 @@ import numpy as np
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.kappas import Kappas, LineFamily
 from mfdp_widget.engine.methods.method import exact_offset
-from mfdp_widget.engine.null_copies import (
-    EXAMPLES,
-    Kappas,
-    KnownKappas,
-    LineFamily,
-    NullCopies,
-    spread_over,
-)
+from mfdp_widget.engine.null_copies import EXAMPLES, NullCopies, spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import says_nothing
 from mfdp_widget.inputs.dataset import Dataset
@@ -29,6 +23,7 @@ from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import p_values_in
 from mfdp_widget.inputs.values.validity import in_unit_interval
 from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.resampling.core.stored_tails import StoredTails
 from mfdp_widget.resampling.progress import progress
 from mfdp_widget.resampling.samples import as_pandas_if_frame
 from mfdp_widget.resampling.unlike_copies import repeated, unlike
@@ -101,7 +96,7 @@ class GivenCopies(NullCopies):
         if self.why_fixed:
             raise InputError(self.why_fixed)
         sums: list[float] = []
-        kappas = KnownKappas(self._read(sums), cover, self._length or 0)
+        kappas = StoredTails(self._read(sums), cover)
         if self._sums and sums != self._sums:
             raise InputError(
                 "The copies given as null= have changed since. Analyze the data again."

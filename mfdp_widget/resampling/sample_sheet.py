@@ -1,9 +1,13 @@
 """Match what is known of the samples, such as their groups, to the columns of the measurements."""
 
-from collections.abc import Hashable, Set
+import re
+from collections.abc import Hashable, Iterable, Set
 from typing import Any
 
+import numpy as np
+
 from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.matching import as_series_if_named
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
@@ -11,10 +15,11 @@ from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.wording import listed, show
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 
+# In a genotype, capitals are all that tells "Aa" from "aa".
+_GENOTYPE = re.compile(r"(?:([a-z])/?\1[ ;]*)+")
 
-def per_sample(
-    samples: Samples, given: Any, name: str, *, by_name: bool = True
-) -> tuple[Any, tuple[Diagnostic, ...]]:
+
+def per_sample(samples: Samples, given: Any, name: str) -> tuple[Any, tuple[Diagnostic, ...]]:
     """Return a pandas Categorical with a value for each sample, and any note on the matching."""
     import pandas as pd
 
@@ -28,14 +33,70 @@ def per_sample(
         raise InputError(
             f"{name} must hold one value for each sample, in order, not {show(given)}."
         )
-    names = given.index if by_name and is_pandas(given, "Series") else None
+    names = given.index if is_pandas(given, "Series") else None
     order, note = samples.matched(names, values.size, name)
     try:
         is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
         coded = pd.Categorical(given if is_categorical else values)[order]
     except TypeError:
         raise InputError(f"{name} must be names or numbers, not {show(given)}.") from None
-    return coded.remove_unused_categories(), (note,) if note else ()
+    return stripped(coded), (note,) if note else ()
+
+
+def stripped(levels: Any) -> Any:
+    """Return a Categorical without stray spaces or unused levels. A blank is missing."""
+    import pandas as pd
+
+    old = levels.categories
+    plain = [" ".join(each.split()) if isinstance(each, str) else each for each in old]
+    if plain != list(old) or "" in plain:
+        codes, new = pd.factorize(
+            np.array([None if each == "" else each for each in plain], object)
+        )
+        levels = pd.Categorical.from_codes(
+            np.append(codes, -1)[levels.codes], pd.Index(new.tolist())
+        )
+        if old.is_monotonic_increasing:  # They were sorted by their spelling, spaces and all.
+            levels = levels.reorder_categories(sorted(new))
+    return levels.remove_unused_categories()
+
+
+def codes_of(column: Any) -> Counts:
+    """Return a number for each value of a column, from 0 as they occur. A missing one is alone."""
+    if column.dtype.kind == "O" and column.dtype != "category":
+        column = column.astype(str).str.strip().mask(column.isna())
+    codes = column.factorize()[0]
+    return combined([np.where(codes < 0, codes.size + np.arange(codes.size), codes)])
+
+
+def combined(columns: Iterable[Counts]) -> Counts:
+    """Return a number for each combination of these codes, from 0 as they occur."""
+    import pandas as pd
+
+    codes: Any = 0
+    for each in columns:
+        codes = pd.factorize(codes * (int(each.max()) + 1) + each)[0]
+    return np.asarray(codes, np.int64)
+
+
+def is_fixed_within(units: Counts, codes: Counts) -> bool:
+    """Return whether all the samples of each unit have the same code."""
+    return bool(combined([units, codes]).max() == units.max())
+
+
+def levels_alike(levels: Iterable[Any], name: str) -> Diagnostic | None:
+    """Object to levels that differ only in capitals."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        if isinstance(level, str) and not _GENOTYPE.fullmatch(level.casefold()):
+            spellings.setdefault(level.casefold(), []).append(level)
+    if not (alike := next((each for each in spellings.values() if len(each) > 1), None)):
+        return None
+    message = (
+        f"{name} has the levels {listed(alike)}, which differ only in capitals. If they are one "
+        "group, spell it one way."
+    )
+    return Diagnostic("levels_alike", "warning", message)
 
 
 def names_shared(samples: Samples, cells: Any) -> int:

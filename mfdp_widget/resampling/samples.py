@@ -55,6 +55,8 @@ class Samples:
     lost_a_column: bool = False
     # The rows that are tested, unless all are. `shape` and the blocks know of no others.
     tested: Counts | None = None
+    # What the blocks and `row` make of the values, as counts become logarithms.
+    rescale: Callable[[Floats], Floats] = np.asarray
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -104,7 +106,7 @@ class Samples:
 
     def row(self, at: int) -> Floats:
         """Return the values of one hypothesis, whether it is tested or not."""
-        return _dense(self.values[at : at + 1]).ravel()
+        return self.rescale(_dense(self.values[at : at + 1])).ravel()
 
     def some_rows(self) -> Floats:
         """Return rows enough, evenly spread, to show what the whole table looks like."""
@@ -113,11 +115,11 @@ class Samples:
         return self._block(spread_over(rows, wanted))
 
     def column(self, at: int, rows: Counts) -> Floats:
-        """Return one sample's values in these rows, whether they are tested or not."""
+        """Return one sample's values as given in these rows, whether they are tested or not."""
         return _dense(self.values[rows, at : at + 1]).ravel()
 
     def _block(self, rows: slice) -> Floats:
-        return _dense(self.values[rows if self.tested is None else self.tested[rows]])
+        return self.rescale(_dense(self.values[rows if self.tested is None else self.tested[rows]]))
 
     def named_rows(self) -> dict[str, Any]:
         """Return the arguments that give a `Dataset` the ids of these rows."""
@@ -126,10 +128,10 @@ class Samples:
         index = self.ids.index if is_pandas(self.ids, "Series") else self.ids
         return {"own_ids": read_only(as_ids(self.ids).copy()), "index": index}
 
-    def among(self, kept: Mask) -> Samples:
-        """Return the same table, of whose rows only these are still tested."""
-        rows = np.flatnonzero(kept) if self.tested is None else self.tested[kept[self.tested]]
-        return replace(self, tested=rows)
+    def among(self, rows: Mask | slice) -> Samples:
+        """Return the same table, of whose tested rows only these are still tested."""
+        tested = np.arange(self.shape[0]) if self.tested is None else self.tested
+        return replace(self, tested=tested[rows])
 
     def keeping(self, kept: Mask) -> Samples:
         """Drop the other samples. To save memory this reuses `values`, so use only the result."""
@@ -139,30 +141,29 @@ class Samples:
         if _is_sparse(values):
             values = values[:, np.flatnonzero(kept)]
         else:
-            for block in self.blocks():
+            for block in replace(self, tested=None).blocks():
                 block[:, :count] = block[:, kept]
             values = values[:, :count]
         columns = np.flatnonzero(kept) if self.columns is None else self.columns[kept]
         return replace(self, values=values, columns=columns)
 
-    def rescale(self, function: Callable[[Floats, Any], Floats]) -> None:
-        """Replace the values by ``function(values, their samples)``, which must leave 0 as 0."""
-        if not _is_sparse(self.values):
-            for block in replace(self, tested=None).blocks():
-                block[:] = function(block, slice(None))
-            return
-        for start in range(0, self.values.nnz, _VALUES_AT_ONCE):
-            part = slice(start, start + _VALUES_AT_ONCE)
-            self.values.data[part] = function(self.values.data[part], self.values.indices[part])
+    def summed(self, codes: Counts) -> Samples:
+        """Add up the samples that share a code. Each sum is named after its first sample."""
+        first = np.unique(codes, return_index=True)[1]
+        if first.size == codes.size:
+            return self
+        sums = self.values @ membership(codes).T
+        columns = first if self.columns is None else self.columns[first]
+        return replace(self, values=sums.tocsr() if _is_sparse(sums) else sums, columns=columns)
 
     def dense(self) -> Floats:
-        """Return all the values in one array."""
+        """Return the rows that are tested, in one array."""
         if _is_sparse(self.values) and (size := math.prod(self.shape)) > _MOST_MADE_DENSE:
             raise InputError(
                 f"A function as test= gets a sparse matrix as a dense one, of at most 10⁹ values, "
                 f"but this has {size:,}. Use a test that is built in, or fewer rows or samples."
             )
-        return read_only(_dense(self.values))
+        return read_only(self._block(slice(None)))
 
     def name_of(self, sample: int) -> str:
         """Name a sample in a message."""
@@ -205,6 +206,13 @@ class Samples:
             "columns, so the table looks transposed. It needs a row for each hypothesis and a "
             "column for each sample: pass its .T."
         )
+
+
+def membership(codes: Counts) -> Any:
+    """Return a sparse matrix with a row for each code, which is 1 for its samples."""
+    from scipy.sparse import csr_matrix
+
+    return csr_matrix((np.ones(codes.size), (codes, np.arange(codes.size))))
 
 
 def as_pandas_if_frame(given: Any) -> Any:

@@ -96,6 +96,26 @@ def print_model_times():
     )
 
 
+def print_weights():
+    values, groups = study(12_625, 37, 42)
+    rng, sheet = np.random.default_rng(2), sheet_for(groups)
+    noisier = values * np.where(groups, 1, 1.5)
+    means = rng.lognormal(5, 1, (len(values), 1)) * np.exp(values / 4)
+    even, uneven = rng.poisson(means), rng.poisson(means * rng.lognormal(0, 0.6, groups.size))
+    runs = {
+        "one group noisier": (lambda: our_model(values, sheet), lambda: our_model(noisier, sheet)),
+        "counts of uneven depth": (
+            lambda: our_model(even, sheet, counts=True),
+            lambda: our_model(uneven, sheet, counts=True),
+        ),
+    }
+    times = {name: medians(list(pair), rounds=5) for name, pair in runs.items()}
+    print_table(
+        ["12,625 × 79, three covariates", "seconds", "÷ the same with no need of weights"],
+        [[name, f"{t:.2f}", f"{t / plain:.1f}"] for name, (plain, t) in times.items()],
+    )
+
+
 def print_ties():
     """Low counts give many copies all but the same slope, and each must then be settled."""
     rng, groups = np.random.default_rng(1), np.arange(100) < 50
@@ -141,5 +161,6 @@ if __name__ == "__main__":
     progress._QUIET_SECONDS = np.inf
     print_times()
     print_model_times()
+    print_weights()
     print_ties()
     print_memory()

@@ -81,3 +81,13 @@ def copies(values, x, z, orders, prior=None):
                 known[key] = p_values(values, moved, z, prior)
             found.append(known[key])
     return found
+
+
+def weighted(row, roots, x, z):
+    """Return the p-value and the coefficient of one column, by weighted least squares."""
+    seen = ~np.isnan(row)
+    design, y = (np.c_[x, z] * roots[:, None])[seen], (row * roots)[seen]
+    inverse, df = np.linalg.inv(design.T @ design), seen.sum() - design.shape[1]
+    coefficient = (inverse @ design.T @ y)[0]
+    t = coefficient / np.sqrt(np.sum(residuals(y, design) ** 2) / df * inverse[0, 0])
+    return 2 * stats.t.sf(abs(t), df), coefficient

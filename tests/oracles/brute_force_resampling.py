@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, product
 
@@ -20,15 +21,42 @@ class ResampledBruteForce(BruteForce):
         super().__init__([x for x in p if not math.isnan(x)], c, t_range, improved)
 
     def least_kappa(self):
-        kappas = [kappa_of(copy, self.c, (self.s1, self.s2)) for copy in self._copies]
-        return sorted(kappas, reverse=True)[math.ceil(self._confidence * len(kappas)) - 1]
+        t_range = (self.s1, self.s2)
+        kappa, self._theta = stepped_down(self._copies, self._confidence, self.c, t_range)
+        return kappa
+
+    def plain(self, t):
+        return 0 if t < self._theta * self.kappa else super().plain(t)
 
 
-def kappa_of(p, c, t_range):
+def stepped_down(copies, confidence, c, t_range, data=0, slack=0):
+    """Return κ and θ. `copies` has the data among them, and ties may be broken by `slack`."""
+    (s1, s2), rank = t_range, math.ceil(confidence * len(copies))
+    copies = np.array(copies, float)
+    small = {row: max(_exact(p), s1) for row, p in enumerate(copies[data]) if p <= float(s2)}
+    for theta in ((1 - confidence) / 4, 0):
+        real = []
+        while True:
+            left = np.delete(copies, real, axis=1)
+            kappa = sorted((kappa_of(p, c, t_range, theta) for p in left), reverse=True)[rank - 1]
+            below = kappa * (1 - Fraction(slack))
+            found = [
+                row for row, t in small.items() if t + c < below or (theta and t < theta * below)
+            ]
+            if found == real:
+                break
+            real = found
+        if kappa:
+            break
+    return kappa, theta
+
+
+def kappa_of(p, c, t_range, theta=0):
     s1, s2 = t_range
-    small = map(_exact, sorted(x for x in p if x <= float(s2)))
+    small = [max(_exact(t), s1) for t in sorted(x for x in p if x <= float(s2))]
     # Of tied values the last has the true count, and so the least ratio.
-    return min(((max(t, s1) + c) / count for count, t in enumerate(small, 1)), default=math.inf)
+    line = min(((t + c) / count for count, t in enumerate(small, 1)), default=math.inf)
+    return min(line, small[0] / theta) if small and theta else line
 
 
 def _one_test(row, labels, test, has_groups):

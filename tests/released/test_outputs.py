@@ -19,7 +19,7 @@ def flat(outputs, prefix=""):
             yield prefix + name, value
 
 
-@pytest.mark.usefixtures("in_own_folder")
+@pytest.mark.usefixtures("in_own_folder", "resampling_as_released")
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_outputs_are_kept(path):
     stored = dict(flat(json.loads(path.read_bytes())))

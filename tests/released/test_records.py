@@ -22,6 +22,7 @@ def twelve_digits(state):
     return re.sub(r"0\.\d{14,}", lambda number: f"{float(number[0]):.12g}", json.dumps(state))
 
 
+@pytest.mark.usefixtures("resampling_as_released")
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     record = shutil.copy2(path, tmp_path / "state.json")
@@ -83,3 +84,15 @@ def test_record_of_data_that_is_now_refused_opens_by_either_way_on(way_on, tmp_p
     case = Case(lambda: {"data": cut, **way_on})
     genes = json.loads((stored.parents[1] / "corrected-genes.json").read_bytes())[stored.stem]
     assert case.genes(case.open(record).explorer) == genes
+
+
+def test_record_of_samples_says_that_its_p_values_changed_and_is_then_strict(tmp_path):
+    record = shutil.copy2(HERE / "6e43766" / "corrected" / "counts.json", tmp_path)
+    explorer = CASES["counts"].open(record).explorer
+    assert not explorer.tuned
+    assert "recomputed" in [each.code for each in explorer.analysis.diagnostics]
+    explorer.gamma = 0.3
+    counts = mfdp.example("yeast_counts")
+    other = mfdp.linear_model(counts, "~ x", {"x": [0, 1] * 8}, contrast="x", counts=True)
+    with pytest.raises(mfdp.InputError, match="belongs to other data"):
+        mfdp.explore(other, record=record)

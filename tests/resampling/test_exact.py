@@ -1,6 +1,7 @@
 """The fast path gives what exact p-values of every copy would."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,15 +19,16 @@ from tests.oracles.brute_force_resampling import (
     ResampledBruteForce,
     all_labellings,
     all_signs,
-    kappa_of,
     of_the_data,
     row_by_row,
+    stepped_down,
     welch,
 )
 from tests.resampling.studies import KINDS, drawn_labellings, study
 
-# Counts are skewed, and are rightly warned of where their signs are flipped.
-pytestmark = pytest.mark.filterwarnings("ignore:skewed:mfdp_widget.MFDPWarning")
+# These studies are made to strain the arithmetic, and some are rightly refused.
+pytestmark = pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
+resample = partial(mfdp.resample, allow=["skewed", "raw_counts", "intensities", "unequal_spread"])
 TESTS = pytest.mark.parametrize("test", ["welch", "wilcoxon"])
 SETTINGS = [{}, {"c": 0}, {"c": 0.01, "t_range": (0.002, 0.3)}, {"t_range": (0, 1)}]
 
@@ -40,10 +42,10 @@ def kappa(tests, **settings):
 
 
 def quantile(copies, confidence, c=None, t_range=(0, 0.1)):
-    """`copies` begins with the data, or holds it somewhere if `m` is the same for all."""
+    """`copies` begins with the data."""
     c = Fraction(1, 2 * int((~np.isnan(copies[0])).sum())) if c is None else exact(c)
-    kappas = sorted((kappa_of(p, c, tuple(map(exact, t_range))) for p in copies), reverse=True)
-    return float(kappas[int(np.ceil(exact(confidence) * len(kappas))) - 1])
+    t_range = tuple(map(exact, t_range))
+    return float(stepped_down(copies, exact(confidence), c, t_range, slack=1e-11)[0])
 
 
 @TESTS
@@ -51,7 +53,7 @@ def quantile(copies, confidence, c=None, t_range=(0, 0.1)):
 @pytest.mark.parametrize("groups", [first(5, 12), None], ids=["two", "one"])
 def test_p_values_are_scipys(test, kind, groups):
     values, labels = study(kind, 60, 12), first(12, 12) if groups is None else groups
-    tests = mfdp.resample(values, groups, test=test)
+    tests = resample(values, groups, test=test)
     expected = of_the_data(values, labels, test, groups is not None)
     np.testing.assert_allclose(tests.p, expected, rtol=1e-10)
     means = [np.ma.masked_invalid(values[:, side]).mean(axis=1) for side in (labels, ~labels)]
@@ -81,7 +83,7 @@ def test_all_relabellings_of_a_small_study(test, kind, groups, strata):
     # With no groups, the data and its opposite are the first and the last.
     for at in (0, -1) if groups is None else ():
         copies[at] = of_the_data(values, every[at], test, False)
-    tests = mfdp.resample(values, groups, test=test, strata=strata)
+    tests = resample(values, groups, test=test, strata=strata)
     for settings in SETTINGS:
         for confidence in (0.25, 0.5, 0.75, 0.9):
             expected = quantile(copies, confidence, **settings)
@@ -97,7 +99,7 @@ def test_random_relabellings_against_scipy(kind, sizes):
     values = study(kind, 400, groups.size)
     labellings = drawn_labellings(groups.size, groups, n_resamples=99, seed=3)
     copies = [welch(values, labels) for labels in (groups, *labellings)]
-    tests = mfdp.resample(values, groups, n_resamples=99, seed=3)
+    tests = resample(values, groups, n_resamples=99, seed=3)
     for settings, confidence in zip(SETTINGS * 2, [0.5, 0.95, 0.9, 0.5, 0.99, 0.5], strict=False):
         expected = quantile(copies, confidence, **settings)
         assert kappa(tests, confidence=confidence, **settings) == pytest.approx(expected, 1e-8, 0)
@@ -110,7 +112,7 @@ def carefully(test):
     def tested(values, labels=None):
         calls.append(True)
         if len(calls) <= 2:  # The data and its opposite, whose constant rows have no p-value.
-            return mfdp.resample(values, labels, test=test).p
+            return resample(values, labels, test=test).p
         kind, rows = (OneGroup if labels is None else TwoGroups).tests[test], np.arange(len(values))
         labels = np.ones(values.shape[1], np.int8) if labels is None else labels
         with np.errstate(all="ignore"):
@@ -124,9 +126,7 @@ def carefully(test):
 @pytest.mark.parametrize("groups", [first(5, 11), first(4, 40), None], ids=["5v6", "4v36", "signs"])
 def test_screening_changes_nothing_at_any_rank(test, kind, groups):
     values = study(kind, 1500, 11 if groups is None else groups.size)
-    fast, slow = (
-        mfdp.resample(values, groups, test=t, n_resamples=19) for t in (test, carefully(test))
-    )
+    fast, slow = (resample(values, groups, test=t, n_resamples=19) for t in (test, carefully(test)))
     for settings in SETTINGS:
         for confidence in np.arange(1, 20, 3) / 20:
             found = kappa(fast, confidence=confidence, **settings)
@@ -168,7 +168,7 @@ def test_batches_and_containers_change_no_bit(test, kind, monkeypatch):
     values, groups = study(kind, 700, 21), first(10, 21)
 
     def result(given):
-        tests = mfdp.resample(given, groups, test=test, n_resamples=99)
+        tests = resample(given, groups, test=test, n_resamples=99)
         return tests.p.tobytes(), kappa(tests), kappa(tests, confidence=0.95)
 
     expected = result(values)
@@ -190,7 +190,7 @@ def test_a_tie_that_rounding_breaks_lowers_no_bound():
         values = np.empty((len(every), 7))
         for row, labels in zip(values, every, strict=True):
             row[labels], row[~labels] = [20, 21, 23], [1, 2, 4, 5]
-        tests = mfdp.resample(values * rng.uniform(1, 9, (len(every), 1)), groups)
+        tests = resample(values * rng.uniform(1, 9, (len(every), 1)), groups)
         analysis = mfdp.analyze(tests, c=0, t_range=(0, 0.001))
         assert (analysis.at(0.001).size, analysis.at(0.001).false_positives) == (1, 1)
 
@@ -211,6 +211,7 @@ def test_given_copies_on_the_decimals_as_typed(rows, confidence, c, t_range, imp
     p, *copies = ([*row, 0.01] for row in rows)
     expected = ResampledBruteForce(p, copies, confidence, c, t_range, improved)
     settings = {"confidence": confidence, "c": c, "t_range": t_range, "improved": improved}
+    settings["allow"] = "unlike_copies"
     analysis = mfdp.analyze(p, null=copies, **settings)
     assert analysis.kappa == float(expected.kappa)
     assert analysis.adjusted[~np.isnan(p)].tolist() == expected.adjusted()
@@ -226,7 +227,7 @@ def test_the_papers_method_is_the_case_of_the_mirror_as_the_one_copy():
 def test_yeast_samples():
     table = mfdp.example("yeast_samples")
     groups = table.columns.str.startswith("mutant")
-    tests = mfdp.resample(table, groups, n_resamples=10_000)
+    tests = resample(table, groups, n_resamples=10_000)
     assert (table.shape, tests.ids[0]) == ((6139, 16), "15S_rRNA")
     assert (mfdp.compare.bh(tests.p) <= 0.05).sum() == 3314
     assert mfdp.analyze(tests, method="simes", confidence=0.95).reject(0.1).size == 2325
@@ -245,10 +246,11 @@ def test_narrowed_bounds_hold_each_copy_of_tied_counts(test, groups):
         1.0 if groups is not None else rng.choice([-1.0, 1], 60)
     )
     values[rng.random(values.shape) < 0.01] = np.nan
-    tests = mfdp.resample(values, groups, test=test, n_resamples=39)
+    tests = resample(values, groups, test=test, n_resamples=39)
     kappas = unwrap(mfdp.analyze(tests)).envelope.line.kappas
-    kappas._work[:] = 1500  # Or it would leave out those that are quick to settle.
-    kappas.narrow(every := np.arange(39))
-    expected = np.array(kappas.exact(every), float)
+    kappas._refresh(np.inf)
+    kappas._seen["work"] = 1500  # Or it would leave out those that are quick to settle.
+    kappas._narrow(every := np.arange(39))
+    expected = np.array([*map(kappas.cover.kappa, kappas._tails(every, whole=True))], float)
     assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
     assert np.median(kappas.high / kappas.low) < 1.0001

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import mfdp_widget as mfdp
+from mfdp_widget.analysis.options import REFUSED, REFUSED_SAMPLES
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")]
+ALL = [*REFUSED, *REFUSED_SAMPLES]
 REPEATS = 600
 # Three standard errors of a rate of 0.1.
 MARGIN = 3 * (0.1 * 0.9 / REPEATS) ** 0.5
@@ -15,9 +17,12 @@ GROUPS = np.arange(12) < 6
 def failure_rate(draw, nulls=slice(None)):
     failures = 0
     for seed in range(REPEATS):
-        tests = mfdp.resample(**draw(np.random.default_rng(seed)), n_resamples=39, seed=seed)
+        # The envelope is on trial here, and not the checks.
+        tests = mfdp.resample(
+            **draw(np.random.default_rng(seed)), n_resamples=39, seed=seed, allow=ALL
+        )
         small = np.sort(tests.p[nulls][tests.p[nulls] <= 0.1])
-        bounds = mfdp.analyze(tests, confidence=0.9).bound(small)
+        bounds = mfdp.analyze(tests, confidence=0.9, allow=ALL).bound(small)
         failures += (np.arange(1, small.size + 1) > bounds).any()
     print(f"fails in {failures / REPEATS:.3f}")
     return failures / REPEATS

@@ -64,7 +64,7 @@ def test_containers(samples, groups):
 
 
 def test_a_first_column_of_numbers_is_a_sample_unless_it_is_named_as_ids():
-    counts = pd.DataFrame(np.random.default_rng(0).permutation(45).reshape(5, 9))
+    counts = pd.DataFrame(np.random.default_rng(0).permutation(45).reshape(5, 9) - 1)
     numbered = counts.set_axis(["entrez_id", *NAMES], axis=1)
     assert mfdp.resample(numbered, GROUPS).ids.tolist() == counts[0].tolist()
     for name in ("variant_a", "gene1", 0):
@@ -92,7 +92,7 @@ def test_strata_name_a_column_of_obs():
 
 
 def test_masked_whole_and_single_precision_values():
-    counts = np.random.default_rng(0).integers(0, 200, (40, 8))
+    counts = np.random.default_rng(0).integers(150, 170, (40, 8))
     expected = mfdp.resample(counts.astype(float), GROUPS).p
     for other in (
         counts.astype(np.uint8),
@@ -205,8 +205,8 @@ def test_resample_refuses(samples, groups, options, words):
         mfdp.resample(samples, groups, **options)
 
 
-def test_a_wide_table_with_no_groups_draws_a_warning():
-    with pytest.warns(mfdp.MFDPWarning, match=r"transposed.*\.T"):
+def test_a_wide_table_with_no_groups_is_refused():
+    with pytest.raises(mfdp.InputError, match=r"transposed.*\.T"):
         mfdp.analyze(mfdp.resample(study("normal", 12, 600), n_resamples=9))
 
 

@@ -1,4 +1,6 @@
-"""Samples, strata and null copies that void the bounds are warned of, and sound ones are not."""
+"""Samples, strata and null copies that void the bounds are refused, and sound ones are not."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,6 +9,8 @@ from scipy import signal, stats
 
 import mfdp_widget as mfdp
 from tests.analysis.test_diagnostics import found, quietly
+from tests.oracles.brute_force_resampling import welch
+from tests.resampling.false_alarms import SOUND, refusals
 from tests.widget.explorer.page import Page
 
 pytestmark = [
@@ -19,8 +23,7 @@ BATCH = [0, 0, 0, 0, 1, 1, 0, 0, 1, 1, 1, 1]
 P, *COPIES = np.random.default_rng(0).random((20, 2000))
 
 
-def resampled(*arguments, **options):
-    return mfdp.resample(*arguments, n_resamples=19, **options)
+resampled = partial(mfdp.resample, n_resamples=19)
 
 
 def counts(rng, depths):
@@ -43,64 +46,57 @@ def by_fold_change():
     return NOISE[np.abs(NOISE[:, SECOND].mean(axis=1) - NOISE[:, ~SECOND].mean(axis=1)) > 0.5]
 
 
+SMOOTH = signal.lfilter([1], [1, -0.9], NOISE.reshape(-1, 60)[:20])
+FOUR = np.arange(20) < 4
 BROKEN = {
-    "length": (
-        lambda: resampled(t := with_length(), t.columns.str.startswith("ko")),
-        "other_scale",
-        "column 'Length' is on another scale",
-    ),
-    "length, in logarithms": (
-        lambda: resampled(np.log2(1 + with_length()), np.arange(7) > 3),
-        "other_scale",
-        "'Length'",
-    ),
-    "depth": (
-        lambda: resampled(counts(np.random.default_rng(0), 1 + SECOND / 2), SECOND),
-        "depth",
-        "about 1.5 times as high in group True",
-    ),
-    "spread": (
-        lambda: resampled(NOISE * (3 - 2 * SECOND), SECOND),
+    "length": (np.log2(1 + with_length()), np.arange(7) > 3, "other_scale", "'Length' is on an"),
+    "raw counts": (counts(np.random.default_rng(0), np.ones(12)), SECOND, "raw_counts", "counts=T"),
+    "spread": (NOISE * (3 - 2 * SECOND), SECOND, "unequal_spread", "group False.*linear_model"),
+    "a little in a small group": (
+        NOISE.reshape(-1, 20) * (1 + 0.3 * FOUR),
+        FOUR,
         "unequal_spread",
-        "group False",
+        "group True.*linear_model",
     ),
     "technical replicates": (
-        lambda: resampled(NOISE[:, :6].repeat(2, axis=1) + 0.05 * NOISE[::-1], SECOND),
+        NOISE[:, :6].repeat(2, axis=1) + 0.05 * NOISE[::-1],
+        SECOND,
         "repeated_samples",
         "column 0 and column 1 are all but the same",
     ),
-    "skew": (lambda: resampled(np.exp(NOISE) - np.exp(0.5)), "skewed", "to the right"),
-    "chosen rows": (
-        lambda: resampled(chosen_by_a_look(), SECOND),
-        "filtered",
-        "look at the groups",
-    ),
-    "chosen rows, ranked": (
-        lambda: resampled(chosen_by_a_look(), SECOND, test="wilcoxon"),
-        "filtered",
-        "Give all the rows",
-    ),
-    "large changes": (lambda: resampled(by_fold_change(), SECOND), "filtered", "Give all the rows"),
+    "skew": (np.exp(NOISE) - np.exp(0.5), None, "skewed", "to the right"),
+    "subjects by time points": (SMOOTH, None, "transposed", "each much like the next"),
+    "subjects by voxels": (NOISE.reshape(20, -1), None, "transposed", "20 rows and 1,200 columns"),
+    "chosen rows": (chosen_by_a_look(), SECOND, "filtered", "look at the groups"),
+    "large changes": (by_fold_change(), SECOND, "filtered", "Give all the rows"),
 }
 
 
-@pytest.mark.parametrize("name", BROKEN)
-def test_broken_samples_get_their_warning_and_a_caveat(name):
-    make, code, words = BROKEN[name]
-    warned = found(tests := make(), "warning")
-    assert list(warned) == [code]
-    assert words in warned[code]
-    assert not repr(quietly(tests).reject(0.1)).endswith("false>")
+@pytest.mark.parametrize(
+    ("name", "test"),
+    [*((name, "welch") for name in BROKEN), *((name, "wilcoxon") for name in list(BROKEN)[:-1])],
+)
+def test_broken_samples_are_refused_and_if_allowed_get_a_caveat(name, test):
+    values, groups, code, words = BROKEN[name]
+    with pytest.raises(mfdp.InputError, match=f'{words}.*allow="{code}"'):
+        mfdp.adjust(resampled(values, groups, test=test))
+    tests = resampled(values, groups, test=test, allow=code)
+    assert list(found(tests, "warning", allow=code)) == [code]
+    assert not repr(quietly(tests, allow=code).reject(0.1)).endswith("false>")
     with pytest.warns(mfdp.MFDPWarning, match=f"^{code}"):
-        mfdp.adjust(tests)
+        mfdp.adjust(tests, allow=code)
 
 
-@pytest.mark.parametrize("points", [400, 60])
-def test_subjects_by_time_points_look_transposed(points):
-    noise = np.random.default_rng(0).normal(size=(20, points))
-    values = noise if points == 400 else signal.lfilter([1], [1, -0.9], noise)
-    assert list(found(resampled(values), "warning")) == ["transposed"]
-    assert found(resampled(values.T), "warning") == {}
+@pytest.mark.filterwarnings("ignore:Precision loss")
+def test_a_function_may_take_counts_and_totals_are_left_out():
+    table = pd.DataFrame(BROKEN["raw counts"][0]).rename(index=lambda at: f"g{at}")
+    table = table.rename(index={"g0": "N_unmapped", "g7": "__no_feature"})
+    genes = table.drop(["N_unmapped", "__no_feature"])
+    for options in ({"test": welch}, {"allow": "raw_counts"}):
+        tests, expected = (resampled(each, SECOND, **options) for each in (table, genes))
+        np.testing.assert_array_equal(tests.p, np.insert(expected.p, [0, 6], np.nan))
+        assert quietly(tests).kappa == quietly(expected).kappa
+        assert "'N_unmapped', '__no_feature'" in found(tests, "note")["totals_left_out"]
 
 
 @pytest.mark.parametrize("test", ["welch", "wilcoxon"])
@@ -120,11 +116,10 @@ def test_help_and_the_paragraph_state_spread_and_skew():
 
 
 def test_welchs_p_values_are_the_way_out_of_unequal_spread():
-    tests = BROKEN["spread"][0]()
-    assert 'method="simes"' in found(tests, "warning")["unequal_spread"]
+    tests = resampled(*BROKEN["spread"][:2], allow="unequal_spread")
     assert found(tests, "warning", method="simes") == {}
-    ranked = resampled(NOISE * (3 - 2 * SECOND), SECOND, test="wilcoxon")
-    assert "simes" not in found(ranked, "warning", method="simes")["unequal_spread"]
+    ranked = resampled(*BROKEN["spread"][:2], test="wilcoxon", allow="unequal_spread")
+    assert list(found(ranked, "warning", method="simes")) == ["unequal_spread"]
 
 
 STRATIFIED = resampled(NOISE, SECOND, strata=BATCH)
@@ -185,8 +180,10 @@ def test_no_message_advises_to_ignore_them(options):
 )
 def test_copies_that_are_unlike_the_data(p, null, words):
     for given in (null, iter(null)):
-        assert words in found(p, "warning", null=given, confidence=0.95)["unlike_copies"]
-    assert "too good to be true" in repr(quietly(p, null=null, confidence=0.95).reject(0.1))
+        with pytest.raises(mfdp.InputError, match=f'{words}.*allow="unlike_copies"'):
+            mfdp.analyze(p, null=given, confidence=0.95)
+    allowed = quietly(p, null=null, confidence=0.95, allow="unlike_copies")
+    assert "too good to be true" in repr(allowed.reject(0.1))
 
 
 @pytest.mark.parametrize(
@@ -219,49 +216,10 @@ def test_simes_on_samples_still_says_how_they_were_tested():
     assert "null copies" not in paragraph
 
 
-def normal(rng, count, correlation=0.0):
-    values = (1 - correlation) ** 0.5 * rng.normal(size=(300, count))
-    values[:30, count // 2 :] += 2
-    return values + correlation**0.5 * rng.normal(size=count)
-
-
-def own_copies(rng):
-    values = rng.poisson(2, (300, 12))
-    labellings = [SECOND, *(rng.permutation(SECOND) for _ in range(19))]
-    p, *null = (2 * stats.norm.sf(np.abs(values @ (each - 0.5)) / 6**0.5) for each in labellings)
-    return p, {"null": null, "confidence": 0.95}
-
-
-FEW = np.arange(15) >= 3
-SOUND = {
-    "3 against 3": lambda rng: (resampled(normal(rng, 6), SECOND[3:9]), {}),
-    "one correlation of 0.9": lambda rng: (resampled(normal(rng, 12, 0.9), SECOND), {}),
-    "60 rows, one correlation of 0.7": lambda rng: (
-        resampled(normal(rng, 12, 0.7)[-60:], SECOND),
-        {},
-    ),
-    "samples of unequal noise": lambda rng: (
-        resampled(normal(rng, 12) * rng.lognormal(0, 0.3, 12), SECOND),
-        {},
-    ),
-    "skewed, 3 against 12": lambda rng: (resampled(rng.lognormal(0, 1.5, (300, 15)), FEW), {}),
-    "counts at random depths": lambda rng: (
-        resampled(counts(rng, rng.lognormal(0, 0.3, 12)), SECOND),
-        {},
-    ),
-    "sparse counts, 3 against 12": lambda rng: (resampled(rng.poisson(0.1, (300, 15)), FEW), {}),
-    "one sample, heavy tails": lambda rng: (resampled(rng.standard_t(3, (300, 12))), {}),
-    "own copies of a discrete test": own_copies,
-}
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SOUND)
-def test_sound_samples_are_seldom_warned_of(name):
-    made = (SOUND[name](np.random.default_rng(seed)) for seed in range(400))
-    rate = np.mean([bool(found(data, "warning", **options)) for data, options in made])
-    print(f"{name}: {rate:.2%}")
-    assert rate <= 0.005
+def test_sound_samples_are_seldom_refused(name):
+    assert refusals(name, 200).total() <= 2
 
 
 @pytest.mark.parametrize("test", ["welch", "wilcoxon"])

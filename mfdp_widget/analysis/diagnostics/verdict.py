@@ -1,7 +1,6 @@
 """What follows from the facts: the method, and for each fact a repair, a refusal or a warning."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from mfdp_widget.analysis.diagnostics.facts import Facts, judge
 from mfdp_widget.analysis.diagnostics.missing_rows import are_too_few, cut_before_relabelling
 from mfdp_widget.analysis.diagnostics.ties import crowded_top
 from mfdp_widget.analysis.diagnostics.zeros import zeros
-from mfdp_widget.analysis.options import REFUSED
+from mfdp_widget.analysis.options import REFUSED_SAMPLES, refuse
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.display.promise import joined
@@ -17,7 +16,6 @@ from mfdp_widget.display.sentences import allowance
 from mfdp_widget.engine.methods import MIRROR, POOLED, SIMES
 from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.p_values import PValues
-from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.clues import ADDITIVE
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.wording import counted, listed, show
@@ -53,9 +51,10 @@ class Verdict(NamedTuple):
 def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
     """Settle the method and the number of tests, or refuse the data."""
     of_source = (*rows.notes, *rows.no_tests, *_several_terms(rows))
-    _refuse(of_source, asked.allow)
+    refuse(of_source, asked.allow)
     if asked.method.needs_copies or rows.clues.strata:
         found = (*_on_samples(p_values, rows, asked), *of_source)
+        refuse(found, asked.allow)
         reason = "It is the default where the samples can be relabelled." * asked.is_default
         return Verdict(asked, reason, found, asked.method)
 
@@ -67,10 +66,9 @@ def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
     settings = asked.by(default) if is_chosen else asked
     settings = replace(settings, tested=tested if "tested" in settings.method.takes else None)
     found = (*_on_cut(facts, rows, settings), *zeros(p_values, rows))
-    # The paper's method, called by its name, takes the p-values as they are. Where the samples
-    # are at hand, their own checks tell better why the large p-values are lacking.
-    if (asked.is_default or asked.method is not MIRROR) and rows.copies is None:
-        _refuse(found, asked.allow)
+    # The paper's method, called by its name, takes the p-values as they are.
+    if (asked.is_default or asked.method is not MIRROR) and not _has_faulty_samples(rows):
+        refuse(found, asked.allow)
 
     repairs = [choice] if choice and is_chosen else []
     if settings.tested and not asked.tested:
@@ -105,13 +103,6 @@ def _default(
             message = f"{seen} So the default is {name}, which {why}{unused}."
             return method, Diagnostic(code, "note", message)
     return MIRROR, None
-
-
-def _refuse(found: Iterable[Diagnostic], allow: tuple[str, ...]) -> None:
-    for each in found:
-        if each.level == "warning" and each.code in REFUSED and each.code not in allow:
-            codes = json.dumps([*allow, each.code] if allow else each.code)
-            raise InputError(f"{each.message} {REFUSED[each.code]}, pass allow={codes}.")
 
 
 def _on_cut(facts: Facts, rows: Dataset, settings: Settings) -> Iterator[Diagnostic]:
@@ -186,6 +177,11 @@ def _several_terms(rows: Dataset) -> Iterator[Diagnostic]:
         yield Diagnostic("several_terms", "warning", message)
 
 
+def _has_faulty_samples(rows: Dataset) -> bool:
+    """Return whether the user allowed a fault of the samples, which can empty the tail too."""
+    return any(each.level == "warning" and each.code in REFUSED_SAMPLES for each in rows.notes)
+
+
 def _on_samples(p_values: PValues, rows: Dataset, asked: Settings) -> Iterator[Diagnostic]:
     if not asked.method.needs_copies:
         message = (
@@ -196,10 +192,7 @@ def _on_samples(p_values: PValues, rows: Dataset, asked: Settings) -> Iterator[D
         yield Diagnostic("strata_ignored", "warning", message)
     elif copies := p_values.copies:
         yield from copies.faults
-        # These faults of the samples empty the tail too.
-        others = ("depth", "raw_counts", "other_scale", "transposed")
-        is_explained = any(each.code in others for each in rows.notes)
-        if not is_explained and (seen := cut_before_relabelling(p_values, copies)):
+        if not _has_faulty_samples(rows) and (seen := cut_before_relabelling(p_values, copies)):
             message = (
                 f"{seen} If the rows were chosen with a look at the groups, or a batch follows "
                 f"those, {_TOO_GOOD}. Give all the rows, and any batch as strata=."

@@ -14,6 +14,8 @@ from mfdp_widget.inputs.wording import listed, show
 
 _Dataset = TypeVar("_Dataset")
 
+MOST_CONTRASTS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Contrasts(Generic[_Dataset]):
@@ -69,8 +71,10 @@ def rows_of_each(codes: Counts) -> list[Counts]:
     return np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
 
 
-def checked_names(given: list[object]) -> list[str]:
+def checked_names(given: list[object], most: int = MOST_CONTRASTS) -> list[str]:
     """Return the names of contrasts as text, if that tells them apart."""
+    if len(given) > most:
+        raise InputError(f"A family can have at most {most:,} contrasts, but found {len(given):,}.")
     names = [id_text(each) for each in given]
     seen: dict[str, object] = {}
     for name, each in zip(names, given, strict=True):

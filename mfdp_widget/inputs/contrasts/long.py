@@ -12,7 +12,12 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns, are_values
 from mfdp_widget.inputs.columns.id_column import find_ids
 from mfdp_widget.inputs.columns.names import words
-from mfdp_widget.inputs.contrasts.contrasts import Contrasts, checked_names, rows_of_each
+from mfdp_widget.inputs.contrasts.contrasts import (
+    MOST_CONTRASTS,
+    Contrasts,
+    checked_names,
+    rows_of_each,
+)
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import is_in, numbered
 from mfdp_widget.inputs.ids.matching import is_numbering
@@ -20,7 +25,6 @@ from mfdp_widget.inputs.ids.text import as_ids, as_names, id_texts
 from mfdp_widget.inputs.wording import counted, show
 
 # With more, `by` names something else, such as the genes.
-_MOST_CONTRASTS = 1000
 _GROUPING = re.compile(r"\b(?:contrast|comparison|group|cluster|condition|term|coef\w*|level)")
 _MOST_TRIED = 5
 # A column names the contrasts if it leaves no more than this share of the repeats.
@@ -39,10 +43,10 @@ def grouped(rows: Dataset, by: Any, *, may_find_ids: bool) -> Dataset:
             f"by= names no contrast for {counted(int(is_missing.sum()), 'row', 'rows')}, of which "
             f"the first is at position {is_missing.argmax()}. Give each row a contrast."
         )
-    if len(names) > _MOST_CONTRASTS:
+    if len(names) > MOST_CONTRASTS:
         raise InputError(
             f"by= gives {len(names):,} contrasts, such as {show(names[0])}, and at most "
-            f"{_MOST_CONTRASTS:,} can be used. Name the column of the contrasts, not of the ids."
+            f"{MOST_CONTRASTS:,} can be used. Name the column of the contrasts, not of the ids."
         )
     codes = read_only(numbered(texts))
     alone = tuple(_alone(rows, at) for at in rows_of_each(codes))

@@ -28,11 +28,13 @@ _Sources = dict[str, list[str | None]]
 
 @contextmanager
 def naming(contrast: object) -> Iterator[None]:
-    """Say in which contrast bad input was found."""
+    """Say in which contrast bad input was found. A lone contrast has the name ""."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"In {show(contrast)}: {error}") from None
+        raise InputError(
+            f"In {show(contrast)}: {error}" if contrast != "" else str(error)
+        ) from None
 
 
 def stacked(

@@ -2,16 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.null_copies import EXAMPLES, Kappas, LineFamily, NullCopies
+from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.null_copies import EXAMPLES, NullCopies
 from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.core.schemes import Scheme
-from mfdp_widget.resampling.core.screening import Screening
+from mfdp_widget.resampling.core.screening import Contrasts, Screening
 from mfdp_widget.resampling.core.statistic import Statistic
 from mfdp_widget.resampling.samples import Samples
 
@@ -29,19 +31,26 @@ class ResampledCopies(NullCopies):
         self._samples, self._scheme, self.count = samples, scheme, scheme.count
 
     def _measure(self, cover: LineFamily) -> Kappas:
-        return Screening(self._contrasts(), self._scheme, cover)
+        return Screening(self._contrasts, self._rows(), self._scheme, cover)
 
-    def _contrasts(self) -> list[tuple[Samples, Statistic]]:
-        """Return each contrast's statistic, with the rows that count in it, if any do."""
-        if self._kept is None:
-            return [(self._samples, each) for each in self._statistics]
-        pairs = zip(np.split(self._kept, len(self._statistics)), self._statistics, strict=True)
-        every = [(self._samples.among(kept), statistic) for kept, statistic in pairs]
-        return [(samples, statistic) for samples, statistic in every if samples.shape[0]]
+    def _rows(self) -> Counts:
+        """Return the rows that count, of all the contrasts' one after another."""
+        counts = np.tile(self._samples.for_every_row(np.ones(1)) > 0, len(self._statistics))
+        return np.flatnonzero(counts if self._kept is None else counts & self._kept)
+
+    def _contrasts(self, rows: Counts) -> Contrasts:
+        """Return each contrast's statistic, with the samples of its share of these sorted rows."""
+        size = self._samples.values.shape[0]
+        shares = np.split(rows, rows.searchsorted(size * np.arange(1, len(self._statistics))))
+        return [
+            (replace(self._samples, tested=share - size * at if at else share), statistic)
+            for at, (share, statistic) in enumerate(zip(shares, self._statistics, strict=True))
+        ]
 
     def examples(self) -> list[Floats]:
         """Test some of the rows in the first few copies."""
-        return list(np.concatenate([self._examples(*each) for each in self._contrasts()]).T)
+        contrasts = (each for each in self._contrasts(self._rows()) if each[0].shape[0])
+        return list(np.concatenate([self._examples(*each) for each in contrasts]).T)
 
     def _examples(self, samples: Samples, statistic: Statistic) -> Floats:
         which = np.arange(min(EXAMPLES, self.count))
@@ -71,9 +80,13 @@ class ResampledCopies(NullCopies):
         """Name the samples, and say what to do where they allow too few copies."""
 
     @property
+    def _within(self) -> str:
+        return " within the strata" if self._scheme.strata.any() else ""
+
+    @property
     def _used(self) -> str:
         """As in "999 random relabellings (seed 0) within the strata"."""
-        scheme, within = self._scheme, (" within the strata" if self._scheme.strata.any() else "")
+        scheme, within = self._scheme, self._within
         if scheme.are_all:
             return f"each of the {scheme.possible:,} distinct {scheme.noun}s once{within}"
         kind = f"random {scheme.noun}"
@@ -96,4 +109,4 @@ class ResampledCopies(NullCopies):
 
     def measurements(self) -> Iterator[Floats]:
         """Yield the rows."""
-        return self._samples.blocks()
+        return replace(self._samples, rescale=np.asarray).blocks()

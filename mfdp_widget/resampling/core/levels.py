@@ -45,7 +45,7 @@ class Levels:
     def __init__(self, s2: float, m: int, copies: int, distribution: Distribution) -> None:
         steps = min(max(math.isqrt(m * copies) // 10, _FEWEST_STEPS), _MOST_STEPS)
         # Few copies have a p-value below this, so those are worked out in full.
-        smallest = min(1 / m, s2) / 100
+        smallest = min(1 / m, s2) / 1000
         edges = np.geomspace(max(smallest, math.ulp(0)), math.nextafter(s2, 2), steps + 1)
         self.low = np.append(0.0, edges)
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.null_copies import CopyCurve, Kappa, Kappas, LineFamily, drawn
-from mfdp_widget.engine.numerics.rounding import ROUNDING, SMALLEST_SAFE
+from mfdp_widget.engine.arrays import Counts, Floats, Mask
+from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.numerics.rounding import ROUNDING
 from mfdp_widget.resampling.core.levels import CLOSE, Levels, close_bounds, least_t
 from mfdp_widget.resampling.core.schemes import Scheme
 from mfdp_widget.resampling.core.statistic import (
@@ -31,6 +31,11 @@ _DESIGN_VALUES_AT_ONCE = 1 << 20
 _P_VALUES_AT_ONCE = 1 << 21
 # Careful tests on this many values take less time than another pass does.
 _QUICK_TO_SETTLE = 1 << 19
+# Of each copy: the level of its least p-value, the last level that can set its κ, and how many
+# p-values it takes to settle it, which is 0 once its bounds have been narrowed.
+_SEEN = np.dtype([("first", np.int16), ("last", np.int16), ("work", np.int32)])
+
+Contrasts = Sequence[tuple[Samples, Statistic]]
 
 
 class _Candidates(NamedTuple):
@@ -75,87 +80,103 @@ class Screening(Kappas):
     """One pass counts each copy's p-values by level. Later ones take only the copies asked for."""
 
     def __init__(
-        self, contrasts: Sequence[tuple[Samples, Statistic]], scheme: Scheme, cover: LineFamily
+        self,
+        contrasts: Callable[[Counts], Contrasts],
+        rows: Counts,
+        scheme: Scheme,
+        cover: LineFamily,
     ) -> None:
-        """Take a copy to be the p-values of all the `contrasts`, under one rearrangement."""
-        self._contrasts, self._scheme, self._cover = contrasts, scheme, cover
-        self._rows = sum(samples.shape[0] for samples, _ in contrasts)
-        self._sample_count, count = scheme.strata.size, scheme.count
+        """Take a copy to be the p-values of these `rows`, under one rearrangement.
+
+        `contrasts` gives, for any of the rows, their samples and the statistic that tests them.
+        """
+        super().__init__(cover, scheme.count)
+        self._of_rows, self._rows, self._scheme = contrasts, rows, scheme
+        self._contrasts = contrasts(rows)
         # Their lower ends are the same for every distribution.
         self._levels = [
-            Levels(cover.t_range[1], cover.m, count, each.distribution) for _, each in contrasts
+            Levels(cover.t_range[1], cover.m, self.count, each.distribution)
+            for _, each in self._contrasts
         ]
-        # Beyond its `reach`, a copy's p-values cannot set its κ.
-        self.low, self.high, self._reach = np.empty((3, count))
-        # How many p-values it takes to settle each copy; 0 once its bounds have been narrowed.
-        self._work = np.empty(count, np.int32)
-        self._exact: dict[int, Kappa] = {}
+        self._lower_ends = self._levels[0].low
+        self._upper_ends = np.max([each.high for each in self._levels], axis=0)
+        self._seen = np.empty(self.count, _SEEN)
         self._longest_tail = 1
-        with progress("Relabelling", count * self._rows) as advance:
-            for batch in self._batches(count, _COPIES_AT_ONCE):
-                self._screen(np.arange(*batch.indices(count)), advance)
+        self._refresh(np.inf)
 
-    def exact(self, which: Counts) -> list[Kappa]:
-        """Test carefully each row that can matter to these copies, once."""
-        new = np.array([j for j in which.tolist() if j not in self._exact], np.int64)
-        tails = self._tails(new, self._reach[new])
-        self._exact.update(zip(new.tolist(), map(self._cover.kappa, tails), strict=True))
-        return [self._exact[j] for j in which.tolist()]
+    def _begin(self, cover: LineFamily) -> None:
+        super()._begin(cover)
+        self._seen = self._seen.copy()
+        for batch in self._batches(self.count, _COPIES_AT_ONCE):
+            self._bound_with_step(batch, self.low[batch], self.high[batch])
 
-    def curves(self) -> list[CopyCurve]:
-        """Return the copies that are drawn."""
-        which = np.array(drawn(self._scheme.count))
-        reach = np.full(which.size, self._cover.t_range[1])
-        return list(map(self._cover.curve, self._tails(which, reach)))
+    def take_out(self, rows: Counts) -> None:
+        """Leave these further rows out of every copy."""
+        super().take_out(rows)
+        self._rows = self._rows[~np.isin(self._rows, rows)]
+        self._contrasts = self._of_rows(self._rows)
 
-    def narrow(self, which: Counts) -> None:
-        """Estimate again, closely. Low counts tie so often that most copies share one level."""
-        rows, samples = self._rows, self._sample_count
-        which = which[self._work[which] > rows / samples]
-        if self._work[which].sum() * samples < _QUICK_TO_SETTLE:
-            return
-        self._work[which] = 0
-        found = self._by_copy(which, self._reach[which], _Candidates.close_bounds, precise=True)
-        for j, bounds in zip(which, found, strict=True):
-            low, high = self._rough_kappas(np.sort(bounds), np.arange(1, bounds.shape[1] + 1))
-            self.low[j] = max(self.low[j], low.min(initial=np.inf))
-            self.high[j] = min(self.high[j], high.min(initial=np.inf))
+    def _set_by(self, rows: Counts) -> Mask:
+        contrasts, is_set = self._of_rows(np.sort(rows)), np.zeros(self.count, bool)
+        fresh = np.flatnonzero(~self._is_stale)
+        for batch in self._batches(fresh.size, _COPIES_AT_ONCE):
+            which = fresh[batch]
+            with np.errstate(all="ignore"):
+                for found in self._candidates(contrasts, which, self._reach(which), int):
+                    is_set[which[found.copies]] = True
+        return is_set
 
-    def _rough_kappas(self, bounds: Any, counts: Counts) -> tuple[Floats, Floats]:
-        """Bound (t + c)/R(t), given that `counts` p-values lie up to some t within `bounds`."""
-        (s1, s2), c = self._cover.t_range, float(self._cover.c)
-        low, high = (
-            np.divide(
-                np.where(t <= s2, np.maximum(t, s1) + c, np.inf),
-                counts,
-                np.full(counts.shape, np.inf),
-                where=counts > 0,
-            )
-            for t in bounds
-        )
-        return low * (1 - 2 * ROUNDING) - SMALLEST_SAFE, high * (1 + 2 * ROUNDING) + SMALLEST_SAFE
+    def _look_at(self, which: Counts) -> None:
+        with progress("Relabelling", which.size * self._rows.size) as advance:
+            for batch in self._batches(which.size, _COPIES_AT_ONCE):
+                self._screen(which[batch], advance)
 
-    def _screen(self, which: Counts, advance: Callable[[int], None]) -> None:
-        (s1, s2), lower_ends = self._cover.t_range, self._levels[0].low
-        upper_ends = np.max([each.high for each in self._levels], axis=0)
-        counts = np.zeros((which.size, lower_ends.size), np.int32)
+    def _screen(self, which: Counts, advance: Callable[[int], object]) -> None:
+        s2, size = np.array(self.cover.t_range[1]), self._lower_ends.size
+        counts = np.zeros((which.size, size), np.int32)
         with np.errstate(all="ignore"):
-            for found in self._candidates(which, np.array(s2), advance):
-                cells = found.copies * lower_ends.size + found.levels(self._levels[found.contrast])
+            for found in self._candidates(self._contrasts, which, s2, advance):
+                cells = found.copies * size + found.levels(self._levels[found.contrast])
                 np.add.at(counts.reshape(-1), cells, np.int32(1))
 
-        # At most so many lie below the next level, and at least so many up to `high`.
+        # At most so many lie below the next level, and at least so many up to the upper end.
         up_to = counts[:, :-1].cumsum(axis=1)
-        lows, highs = self._rough_kappas((lower_ends[:-1], upper_ends[:-1]), up_to)
-        high = highs.min(axis=1)
-        ruled_out = (lows <= high[:, None])[:, ::-1].argmax(axis=1)
-        self.low[which], self.high[which] = lows.min(axis=1), high
-        self._reach[which] = lower_ends[-1 - ruled_out].clip(s1, s2)
-        self._work[which] = up_to[np.arange(which.size), -1 - ruled_out]
+        lows = self.cover.rough_lines(self._lower_ends[:-1], up_to)
+        high = self.cover.rough_lines(self._upper_ends[:-1], up_to).min(axis=1)
+        last = size - 2 - (lows <= high[:, None] * (1 + 8 * ROUNDING))[:, ::-1].argmax(axis=1)
+        self._seen["first"][which] = (up_to == 0).sum(axis=1)
+        self._seen["last"][which] = last
+        self._seen["work"][which] = up_to[np.arange(which.size), last]
+        self._bound_with_step(which, lows.min(axis=1), high)
         self._longest_tail = max(self._longest_tail, int(up_to.max()))
 
-    def _tails(self, which: Counts, reach: Floats) -> Iterator[Floats]:
-        """Yield each copy's exact p-values up to its reach, in order."""
+    def _bound_with_step(self, which: Counts | slice, low: Floats, high: Floats) -> None:
+        first, steps = self._seen["first"][which], self.cover.rough_steps
+        low = np.minimum(low, steps(self._lower_ends[first]))
+        self._bound(which, low, np.minimum(high, steps(self._upper_ends[first])))
+
+    def _reach(self, which: Counts) -> Floats:
+        """Return the t beyond which a copy's p-values cannot set its κ."""
+        reach: Floats = self._lower_ends[self._seen["last"][which] + 1].clip(*self.cover.t_range)
+        return reach
+
+    def _narrow(self, which: Counts) -> None:
+        """Estimate again, closely. Low counts tie so often that most copies share one level."""
+        work, samples = self._seen["work"], self._scheme.strata.size
+        which = which[work[which] > self._rows.size / samples]
+        if work[which].sum() * samples < _QUICK_TO_SETTLE:
+            return
+        work[which] = 0
+        found = self._by_copy(which, self._reach(which), _Candidates.close_bounds, precise=True)
+        for j, bounds in zip(which, found, strict=True):
+            low, high = map(self.cover.rough_kappa, np.sort(bounds))
+            self._bound(j, max(self.low[j], low), min(self.high[j], high))
+
+    def _tails(self, which: Counts, *, whole: bool) -> Iterator[Floats]:
+        reach = np.full(which.size, self.cover.t_range[1]) if whole else self._reach(which)
+        if not self._rows.size:
+            yield from np.empty((which.size, 0))
+            return
         for p, most in zip(self._by_copy(which, reach, _Candidates.p_values), reach, strict=True):
             yield np.sort(p[p <= most])
 
@@ -168,10 +189,12 @@ class Screening(Kappas):
         precise: bool = False,
     ) -> Iterator[Floats]:
         """Yield, for each copy, what `measure` gives for the rows that may be within its reach."""
-        with progress("Settling", which.size * self._rows) as advance:
+        with progress("Settling", which.size * self._rows.size) as advance:
             for batch in self._batches(which.size, _P_VALUES_AT_ONCE // self._longest_tail):
                 with np.errstate(all="ignore"):
-                    found = self._candidates(which[batch], reach[batch], advance, precise=precise)
+                    found = self._candidates(
+                        self._contrasts, which[batch], reach[batch], advance, precise=precise
+                    )
                     copies, values = zip(*((c.copies, measure(c)) for c in found), strict=True)
                 copy = np.concatenate(copies)
                 ends = np.bincount(copy, minlength=which[batch].size).cumsum()
@@ -181,21 +204,31 @@ class Screening(Kappas):
 
     def _batches(self, count: int, most: int) -> list[slice]:
         per_copy = max(
-            max(self._sample_count * each.distribution.tested, FEWEST_IN_A_BLOCK * each.arrays)
+            max(
+                self._scheme.strata.size * each.distribution.tested, FEWEST_IN_A_BLOCK * each.arrays
+            )
             for _, each in self._contrasts
         )
         size = max(min(most, _COPIES_AT_ONCE, _DESIGN_VALUES_AT_ONCE // per_copy), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def _candidates(
-        self, which: Counts, reach: Floats, advance: Callable[[int], None], *, precise: bool = False
+        self,
+        contrasts: Contrasts,
+        which: Counts,
+        reach: Floats,
+        advance: Callable[[int], object],
+        *,
+        precise: bool = False,
     ) -> Iterator[_Candidates]:
         batch = self._scheme[which]
-        for contrast, (samples, statistic) in enumerate(self._contrasts):
+        for contrast, (samples, statistic) in enumerate(contrasts):
+            if not samples.shape[0]:
+                continue
             designs, distribution = statistic.designs(batch), statistic.distribution
             columns = designs.T.astype(np.float64 if precise else statistic.number_type, "C")
             least = np.square(least_t(reach, distribution)).astype(columns.dtype)
-            per_row = max(which.size, self._sample_count) * statistic.arrays
+            per_row = max(which.size, samples.shape[1]) * statistic.arrays
             for values in samples.blocks(_ESTIMATES_AT_ONCE // per_row):
                 block = statistic.on(values)
                 signal, noise, doubt, _ = estimate = block.estimate(columns)

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.null_copies import EXAMPLES, Kappas, KnownKappas, LineFamily, spread_over
+from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.null_copies import EXAMPLES, spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.direction import Direction
 from mfdp_widget.resampling.core.copies import ResampledCopies
 from mfdp_widget.resampling.core.statistic import Block, Distribution, Statistic, two_sided
+from mfdp_widget.resampling.core.stored_tails import StoredTails
 from mfdp_widget.resampling.given import checked_copy
 from mfdp_widget.resampling.groups.design import Design
 from mfdp_widget.resampling.groups.row_tests import RowTest
@@ -112,7 +114,7 @@ class BuiltInCopies(GroupCopies):
             return np.column_stack((two_sided(t, df), t))
 
         p, t = samples.row_by_row(tested).T
-        self.p, self.direction = p.copy(), Direction.of(t)
+        self.p, self.direction = p.copy(), Direction.of(samples.for_every_row(t))
 
 
 class UsersCopies(GroupCopies):
@@ -130,7 +132,7 @@ class UsersCopies(GroupCopies):
         super().__init__(samples, design, most, seed, two_sided=is_two_sided)
 
     def _measure(self, cover: LineFamily) -> Kappas:
-        return KnownKappas(self._first(self.count), cover, self.count)
+        return StoredTails(self._first(self.count), cover)
 
     def examples(self) -> list[Floats]:
         """Return some of the rows of the first few copies."""
@@ -142,7 +144,7 @@ class UsersCopies(GroupCopies):
             for j in range(count):
                 (design,) = self._design.rearranged(self._scheme[np.array([j])])
                 p = self._tested(values, design, f"on {self._scheme.noun} {j + 1:,}")
-                yield self._counted(p)
+                yield self._counted(self._samples.for_every_row(p))
                 advance(len(values))
 
     def _tested(self, values: Floats, design: NDArray[Any], when: str) -> Floats:

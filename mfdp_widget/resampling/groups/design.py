@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +22,22 @@ from mfdp_widget.resampling.groups.row_tests import (
     SignedRank,
     Welch,
 )
-from mfdp_widget.resampling.sample_sheet import per_sample
-from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.resampling.linear import spread
+from mfdp_widget.resampling.linear.projection import of_unit_length
+from mfdp_widget.resampling.linear.regressors import Regressors
+from mfdp_widget.resampling.linear.related import Suspect, most_related, suspects_in
+from mfdp_widget.resampling.linear.row_model import RowModel
+from mfdp_widget.resampling.linear.terms import MOST_COLUMNS
+from mfdp_widget.resampling.sample_sheet import levels_alike, per_sample
+from mfdp_widget.resampling.samples import Samples, membership
+
+
+class Groups(NamedTuple):
+    """`labels` is True in the second group."""
+
+    labels: Mask
+    strata: Counts
+    names: tuple[str, str]
 
 
 class Design(ABC):
@@ -82,6 +96,21 @@ class Design(ABC):
     def signs_of_trouble(self, values: Floats, table: Samples) -> Iterator[Diagnostic | None]:
         """Run the checks that apply, on some rows of the table."""
 
+    def _related(self, values: Floats, table: Samples, model: RowModel) -> Diagnostic | None:
+        """Object to strata whose effects differ, and to a column of `obs` that names subjects."""
+        strata = [Suspect(None, self.strata, is_adjusted=True)] * (self.strata_count > 2)
+        columns = [] if table.annotations is None else list(suspects_in(table.annotations))
+        if not (found := most_related(values, [model], strata + columns)):
+            return None
+        seen = f"Samples with the same {show(found.name)} are alike"
+        if found.is_adjusted:
+            seen = "The effect differs between the strata"
+        message = (
+            f"{seen} throughout the table, so the samples are not independent, and the bounds are "
+            "too good to be true. Pass them to linear_model() as subject=, or average each subject."
+        )
+        return Diagnostic("related_samples", "warning", message)
+
 
 class OneGroup(Design):
     """Each row is tested against 0, and whole samples change sign."""
@@ -122,6 +151,8 @@ class OneGroup(Design):
         """With no groups to count, nothing else would show a transposed table."""
         if table.annotations is None:
             yield checks.transposed(values, table)
+        own = np.ones((1, self.own.size))
+        yield self._related(values, table, RowModel(Regressors.of(own[:0], own, self.strata)))
         if len(values) >= checks.FEWEST_ROWS:
             yield checks.repeated_samples(values, table, [self.strata])
             yield checks.other_scale(values, table, [self.strata])
@@ -138,10 +169,10 @@ class TwoGroups(Design):
     signature = "test(values, in_second_group)"
     effect_in_words = "its mean in the former minus that in the latter"
 
-    def __init__(self, groups: checks.Groups, notes: tuple[Diagnostic, ...]) -> None:
-        self._groups, self.notes = groups, notes
+    def __init__(self, groups: Groups, notes: tuple[Diagnostic, ...]) -> None:
+        self.notes = notes
         self.own, self.strata, self._names = groups
-        self.sizes = groups.sizes
+        self.sizes = [int((~self.own).sum()), int(self.own.sum())]
         are_even = not np.bincount(self.strata, np.where(self.own, 1, -1)).any()
         self.opposite = ~self.own if are_even else None
         self.effect_name = f"difference of means, {self._names[1]} − {self._names[0]}"
@@ -176,14 +207,17 @@ class TwoGroups(Design):
         return {first: ~self.own, second: self.own}
 
     def signs_of_trouble(self, values: Floats, table: Samples) -> Iterator[Diagnostic | None]:
-        """Look at the spread only if no certain difference in depth would explain it."""
+        """Look at the residuals of the groups, within the strata unless those are very many."""
+        strata = self.strata * (self.strata_count <= MOST_COLUMNS)
+        groups = dict(zip(self._names, (~self.own, self.own), strict=True))
+        nuisance = of_unit_length(membership(strata).toarray())
+        model = RowModel(Regressors.of(nuisance, 1.0 * self.own[None], strata, groups=groups))
+        if model.regressors.df > 0:
+            yield self._related(values, table, model)
         if len(values) >= checks.FEWEST_ROWS:
             yield checks.repeated_samples(values, table, [self.own])
             yield checks.other_scale(values, table, [self.own])
-            depth = checks.depth(values, self._groups)
-            if not (depth and depth.level == "warning"):
-                yield checks.unequal_spread(values, self._groups)
-            yield depth
+            yield _unequal_spread(spread.differences(values, model))
 
     def __str__(self) -> str:
         """As in "8 samples in group 'b' against 9 in group 'a', in 2 strata"."""
@@ -193,8 +227,20 @@ class TwoGroups(Design):
         return f"{second} in group {self._names[1]} against {first}{strata}"
 
 
-def checked_design(samples: Samples, groups: Any, strata: Any, *, by_name: bool = True) -> Design:
-    """Take the user's `groups` and `strata`. Only old records need them taken by position."""
+def _unequal_spread(found: list[spread.Difference]) -> Diagnostic | None:
+    if not found or not found[0].voids_relabelling:
+        return None
+    group, ratio, *_ = found[0]
+    message = (
+        f"Over the whole table, group {group} has {ratio:.2f} times the spread of the other. "
+        "Relabelling assumes the same spread, so the bounds fail more often than stated. Use "
+        "linear_model(), which weights the groups."
+    )
+    return Diagnostic("unequal_spread", "warning", message)
+
+
+def checked_design(samples: Samples, groups: Any, strata: Any) -> Design:
+    """Take the user's `groups` and `strata`."""
     count = samples.shape[1]
     if groups is None:
         if strata is not None:
@@ -204,10 +250,7 @@ def checked_design(samples: Samples, groups: Any, strata: Any, *, by_name: bool 
             )
         return OneGroup(count)
 
-    codes, levels, notes = _coded(samples, groups, "groups", by_name=by_name)
-    blank = [code for code, level in enumerate(levels) if not str(level).strip()]
-    if blank and len(levels) > 2:
-        raise _missing(samples, np.isin(codes, blank), "groups")
+    codes, levels, notes = _coded(samples, groups, "groups")
     if len(levels) == 1:
         raise InputError(
             f"groups has only one group, {show(levels[0])}. Give two; or leave groups out, to test "
@@ -221,7 +264,7 @@ def checked_design(samples: Samples, groups: Any, strata: Any, *, by_name: bool 
         )
     batches = np.zeros(count, np.int64)
     if strata is not None:
-        batches, _, more_notes = _coded(samples, strata, "strata", by_name=by_name)
+        batches, _, more_notes = _coded(samples, strata, "strata")
         notes += more_notes
     first, second = (_name(level, samples, codes == code) for code, level in enumerate(levels))
     if not np.intersect1d(batches[codes == 0], batches[codes == 1]).size:
@@ -229,7 +272,7 @@ def checked_design(samples: Samples, groups: Any, strata: Any, *, by_name: bool 
             "No stratum holds both groups, so no sample can be relabelled. If the batches follow "
             "the groups, no test can tell a batch effect from a group effect."
         )
-    return TwoGroups(checks.Groups(codes == 1, batches, (first, second)), notes)
+    return TwoGroups(Groups(codes == 1, batches, (first, second)), notes)
 
 
 def _name(level: Any, samples: Samples, members: Mask) -> str:
@@ -241,12 +284,14 @@ def _name(level: Any, samples: Samples, members: Mask) -> str:
 
 
 def _coded(
-    samples: Samples, given: Any, name: str, *, by_name: bool
+    samples: Samples, given: Any, name: str
 ) -> tuple[Counts, list[Any], tuple[Diagnostic, ...]]:
     """Return each sample's position among the levels: in a categorical's order, or sorted."""
-    coded, notes = per_sample(samples, given, name, by_name=by_name)
+    coded, notes = per_sample(samples, given, name)
     if (unknown := coded.codes < 0).any():
         raise _missing(samples, unknown, name)
+    if alike := levels_alike(coded.categories, name):
+        notes += (alike,)
     return coded.codes.astype(np.int64), coded.categories.tolist(), notes
 
 

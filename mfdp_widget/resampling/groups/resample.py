@@ -1,31 +1,28 @@
 """From samples to p-values that carry their null copies."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from mfdp_widget.analysis.options import check_whole
+from mfdp_widget.analysis.options import check_allow, check_whole
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.clues import Clues
-from mfdp_widget.inputs.dataset import Dataset, Misread
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.wording import show
 from mfdp_widget.resampling.groups.copies import BuiltInCopies, GroupCopies, UsersCopies
 from mfdp_widget.resampling.groups.design import Design, TwoGroups, checked_design
-from mfdp_widget.resampling.sample_checks import first_sign, untested
-from mfdp_widget.resampling.samples import Samples, checked_samples
+from mfdp_widget.resampling.kind_of_values import on_values, without_totals
+from mfdp_widget.resampling.sample_checks import allowed, untested, varying_rows
+from mfdp_widget.resampling.samples import checked_samples
 
 # Values that differ by no more than this share are equal but for rounding errors.
 _ROUNDING_ERROR = 1e-14
-
-_Test = str | Callable[..., Any]
 
 
 def resample(
@@ -36,6 +33,7 @@ def resample(
     seed: int = 0,
     test: str | Callable[..., Any] = "welch",
     strata: Any = None,
+    allow: str | Iterable[str] | None = None,
 ) -> Hypotheses:
     """Test each row, and relabel the samples for null copies of the p-values.
 
@@ -70,6 +68,8 @@ def resample(
         Each sample's batch or pair, given like `groups`. Samples are relabelled only within one.
         The p-values themselves take no account of it, so they are then for this method alone.
         `linear_model` also adjusts the statistic.
+    allow : str or list of str, optional
+        The code of a refusal to go past, as its message gives it. Each analysis then has a warning.
 
     Returns
     -------
@@ -80,7 +80,8 @@ def resample(
     Raises
     ------
     InputError
-        If the groups are not two or do not fit the samples, or a measurement is no finite number.
+        If the groups are not two or do not fit the samples, a measurement is no finite number,
+        or no bound would hold, as for raw counts or a small group that is the noisier.
 
     Examples
     --------
@@ -94,50 +95,35 @@ def resample(
     seed = check_whole(seed, "seed", least=0)
     if not callable(test) and not (isinstance(test, str) and test in TwoGroups.tests):
         raise InputError(f'test must be "welch", "wilcoxon" or a function, not {show(test)}.')
-    table = checked_samples(samples, groups)
+    allow = check_allow(allow)
+    table, notes = without_totals(checked_samples(samples, groups))
     design = checked_design(table, groups, strata)
-    copies = _copies(table, design, test, most, seed)
+    copies: GroupCopies
+    if callable(test):
+        copies = UsersCopies(table, design, test, most, seed)
+    else:
+        copies = BuiltInCopies(table, design, test, most, seed)
 
     p = copies.p if callable(test) else np.where(table.row_by_row(_are_constant), np.nan, copies.p)
     if np.isnan(p).all():
         raise InputError("No row can be tested: each is constant, or has too few measurements.")
-    signs = first_sign(table, design.signs_of_trouble)
-    if signs and signs[0].code == "depth" and callable(test):  # The user's test may normalise.
-        signs = []
-    elif signs and signs[0].code == "unequal_spread" and test == "welch":
-        copies.faults, signs = (_with_way_out(signs[0], design),), []
+    with varying_rows(table) as values:
+        # The user's own test may normalise.
+        found = chain(design.notes, () if callable(test) else on_values(values, table, counts=None))
+        signs = allowed(chain(found, design.signs_of_trouble(values, table)), allow)
+    if test == "welch":  # Its p-values allow for unequal spread. Only the relabelling does not.
+        copies.faults = tuple(each for each in signs if each.code == "unequal_spread")
     rows = Dataset(
-        p,
-        effect=table.row_by_row(design.effects),
-        notes=(*signs, *_notes(design, p), *design.notes),
+        table.for_every_row(p),
+        effect=table.for_every_row(table.row_by_row(design.effects)),
+        notes=(*(each for each in signs if each not in copies.faults), *notes, *_notes(design, p)),
         clues=Clues(strata=design.strata_count if design.strata_count > 1 else 0),
         copies=copies,
         stated_direction=copies.direction,
         effect_name=design.effect_name,
         **table.named_rows(),
     )
-
-    # Earlier releases tested constant rows, and took numbered samples by position.
-    if not np.array_equal(p, copies.p, equal_nan=True):
-        rows = replace(rows, misread=partial(Misread, copies.p))
-    if all(each is None or isinstance(each, np.ndarray | list) for each in (groups, strata)):
-        return wrap(Hypotheses, rows)
-    with suppress(InputError):
-        old = checked_design(table, groups, strata, by_name=False)
-        if (old.own != design.own).any() or (old.strata != design.strata).any():
-            rows = replace(rows, misread=partial(_misread, table, old, test, most, seed))
     return wrap(Hypotheses, rows)
-
-
-def _copies(table: Samples, design: Design, test: _Test, most: int, seed: int) -> GroupCopies:
-    if callable(test):
-        return UsersCopies(table, design, test, most, seed)
-    return BuiltInCopies(table, design, test, most, seed)
-
-
-def _misread(table: Samples, design: Design, test: _Test, most: int, seed: int) -> Misread:
-    copies = _copies(table, design, test, most, seed)
-    return Misread(copies.p, copies=copies)
 
 
 def _are_constant(values: Floats) -> Mask:
@@ -145,14 +131,6 @@ def _are_constant(values: Floats) -> Mask:
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     is_constant: Mask = high - low <= _ROUNDING_ERROR * np.abs(high)
     return is_constant
-
-
-def _with_way_out(unequal_spread: Diagnostic, design: Design) -> Diagnostic:
-    """Welch's p-values allow for unequal spread. Only the relabelling does not."""
-    if design.strata_count > 1:
-        return unequal_spread
-    message = unequal_spread.message.removesuffix(".") + ', or use method="simes".'
-    return replace(unequal_spread, message=message)
 
 
 def _notes(design: Design, p: Floats) -> Iterator[Diagnostic]:

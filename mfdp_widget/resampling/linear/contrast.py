@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Floats, Mask
+from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
 from mfdp_widget.inputs.wording import listed, show
-from mfdp_widget.resampling.linear.formula import Term
-from mfdp_widget.resampling.linear.projection import basis_of
+from mfdp_widget.resampling.linear.formula import as_written
+from mfdp_widget.resampling.linear.projection import basis_of, centred
 from mfdp_widget.resampling.linear.sheet import Sheet
+from mfdp_widget.resampling.linear.terms import Part, Term
 
 _MOST_LEVELS_LISTED = 20
 
@@ -39,7 +40,6 @@ class Contrast(NamedTuple):
 
 def checked_contrast(given: Any, terms: list[Term], sheet: Sheet) -> Contrast:
     """Take the user's `contrast`."""
-    terms = [term for term in terms if term.variables]
     if not terms:
         raise InputError(
             "The design has no term to test. To test each row against 0, use resample(samples)."
@@ -47,26 +47,13 @@ def checked_contrast(given: Any, terms: list[Term], sheet: Sheet) -> Contrast:
     if isinstance(given, str):
         contrast = _whole(_term_named(given, terms, sheet), sheet.frame)
     elif isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[0], str):
-        contrast = _difference(_term_named(given[0], terms, sheet), sheet.frame, *given[1:])
+        contrast = _difference(_term_named(given[0], terms, sheet), *given[1:])
     else:
         raise InputError(
             f"contrast must be a term of the design, one of {listed(map(str, terms))}, or "
             f"(column, level, reference), or a dict of names to those, not {show(given)}."
         )
-    return _at_baseline(contrast, terms, sheet.frame)
-
-
-def levels_of(column: Any) -> dict[str, Mask]:
-    """Return the samples of each level, in the order of the levels."""
-    factor = column.astype("category").cat
-    codes = factor.codes.to_numpy()
-    texts = [id_text(level) for level in factor.categories]
-    if len(set(texts)) < len(texts):
-        raise InputError(
-            f"The column {show(column.name)} has levels that read alike, among "
-            f"{listed(factor.categories)}. Make them all text, or all numbers."
-        )
-    return {text: codes == code for code, text in enumerate(texts)}
+    return _at_baseline(contrast, terms)
 
 
 def _term_named(name: str, terms: list[Term], sheet: Sheet) -> Term:
@@ -76,11 +63,11 @@ def _term_named(name: str, terms: list[Term], sheet: Sheet) -> Term:
         return sorted("".join(part.replace("`", "").replace('"', "'").split()) for part in parts)
 
     wanted = (plain([name]), plain(name.split(":")))
-    found = [term for term in terms if plain(term.parts) in wanted]
+    found = [term for term in terms if plain(part.text for part in term.parts) in wanted]
     found = found or [term for term in terms if plain(term.variables) in wanted]
     if len(found) == 1:
         return found[0]
-    is_unused = name in sheet.columns and name not in sheet.formula.variables
+    is_unused = name in sheet.whole.columns and name not in sheet.formula.variables
     raise InputError(
         f"contrast names {show(name)}, which is {'more than one' if found else 'no'} term of the "
         f"design. Choose from {listed(map(str, found or terms))}{', or add it' * is_unused}. "
@@ -88,29 +75,19 @@ def _term_named(name: str, terms: list[Term], sheet: Sheet) -> Term:
     )
 
 
-def _levels_in(term: Term, frame: Any) -> dict[str, Mask]:
-    """Return the levels, if the term gives each value of one column an effect of its own."""
-    if len(term.variables) > 1:
-        return {}
-    count = frame[term.variables[0]].nunique()
-    is_factor = count <= 2 if term.numbers else len(term.names) >= count - 1
-    return levels_of(frame[term.variables[0]]) if is_factor else {}
-
-
 def _whole(term: Term, frame: Any) -> Contrast:
-    vectors, nothing = term.vectors, term.vectors[:0]
+    vectors, nothing, (first, *others) = term.vectors, term.vectors[:0], term.parts
     if not len(vectors):
         raise InputError(
             f"{show(str(term))} is the same for all the samples, so there is nothing to compare."
         )
-    if not term.numbers and len(levels := _levels_in(term, frame)) == 2:
+    if not (others or first.is_number) and len(levels := first.levels) == 2:
         # The coding may have a reference of the user's choice: the level that it gives zeros.
         reference, level = sorted(levels, key=lambda each: vectors[:, levels[each]].any())
-        return _difference(term, frame, level, reference)
+        return _difference(term, level, reference)
     if len(vectors) > 1:
-        # Without an intercept of its own, a design has it among these, and it is not tested.
-        centred = basis_of(vectors - vectors.mean(axis=1, keepdims=True))
-        return Contrast(term, centred, nothing, "", f"the term {term} as a whole")
+        spanning = basis_of(centred(vectors))
+        return Contrast(term, spanning, nothing, "", f"the term {term} as a whole")
     if len(term.parts) == 1:
         name = f"change per unit of {term}"
         return Contrast(term, vectors, nothing, name, f"the slope of {term}")
@@ -121,27 +98,27 @@ def _whole(term: Term, frame: Any) -> Contrast:
 def _product_name(term: Term, frame: Any) -> str:
     """Name an interaction that has one column, as in "(T − B) × age"."""
     parts, product = [], np.ones(len(frame))
-    for name in term.variables:
-        if name in term.numbers:
-            parts.append(name)
-            product = product * frame[name].to_numpy()
+    for part in term.parts:
+        if part.is_number:
+            parts.append(part.text)
+            product = product * frame.get(part.text, np.nan)
         else:
-            levels = levels_of(frame[name])
-            reference, *_, level = [*levels, *levels] if len(levels) == 1 else levels
+            reference, *_, level = [*part.levels] * 2
             parts.append(f"({level} − {reference})")
-            product = product * levels[level]
+            product = product * part.levels[level]
     is_plain = np.array_equal(product, term.vectors[0])
     return " × ".join(parts) if is_plain else f"coefficient of {term.names[0]}"
 
 
-def _difference(term: Term, frame: Any, level: Any, reference: Any) -> Contrast:
-    column = term.variables[0]
-    if not (levels := _levels_in(term, frame)):
+def _difference(term: Term, level: Any, reference: Any) -> Contrast:
+    column, levels = term.parts[0].name, term.parts[0].levels
+    if len(term.parts) > 1 or not levels:
+        written = as_written(term.variables[0])
         raise InputError(
             f"{show(str(term))} is no factor in the design, so it has no levels to compare. Pass "
-            f"contrast={show(str(term))} to test it as it is, or write C({column}) in the design."
+            f"contrast={show(str(term))} to test it as it is, or write C({written}) in the design."
         )
-    first, second = id_text(reference), id_text(level)
+    first, second = (" ".join(id_text(each).split()) for each in (reference, level))
     for text, given in ((second, level), (first, reference)):
         if text not in levels:
             more = len(levels) - _MOST_LEVELS_LISTED
@@ -159,18 +136,21 @@ def _difference(term: Term, frame: Any, level: Any, reference: Any) -> Contrast:
     return Contrast(
         term,
         np.array([levels[second]], np.float64),
-        np.array(rest, np.float64).reshape(-1, len(frame)),
+        np.array(rest, np.float64).reshape(-1, levels[second].size),
         name if is_telling else f"{column}: {name}",
         f"the difference {name} in {column}",
     )
 
 
-def _at_baseline(contrast: Contrast, terms: list[Term], frame: Any) -> Contrast:
+def _at_baseline(contrast: Contrast, terms: list[Term]) -> Contrast:
     """Say where the effect is measured, if other terms make it vary."""
     own = set(contrast.term.variables)
     wider = [term for term in terms if term is not contrast.term and own <= set(term.variables)]
     places = [
-        _baseline(term, name, frame) for term in wider for name in term.variables if name not in own
+        _baseline(term, part)
+        for term in wider
+        for part in term.parts
+        if not own >= {*part.variables}
     ]
     if not wider:
         return contrast
@@ -187,9 +167,8 @@ def _at_baseline(contrast: Contrast, terms: list[Term], frame: Any) -> Contrast:
     )
 
 
-def _baseline(term: Term, name: str, frame: Any) -> str:
-    if name in term.numbers:
-        return f"{next((part for part in term.parts if name in part), name)} is 0"
-    levels = levels_of(frame[name])
-    level = next((text for text in levels if not term.vectors[:, levels[text]].any()), None)
-    return f"{name} is {'averaged over' if level is None else level}"
+def _baseline(term: Term, part: Part) -> str:
+    if part.is_number:
+        return f"{part.text} is 0"
+    level = next((text for text, at in part.levels.items() if not term.vectors[:, at].any()), None)
+    return f"{part.name} is {'averaged over' if level is None else level}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from mfdp_widget.resampling.core.copies import ResampledCopies
 from mfdp_widget.resampling.linear.model import Model
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
 from mfdp_widget.resampling.linear.statistic import LinearStatistic
+from mfdp_widget.resampling.linear.subjects import Reduction
 from mfdp_widget.resampling.samples import Samples
 
-# In degrees of freedom. Real expression data has about 5.
-_STRONG_PRIOR = 20
 _SIZES = (
     "Anders, S. and Huber, W. (2010). Differential expression analysis for sequence count data. "
     "Genome Biology 11, R106."
+)
+_VOOM = (
+    "Law, C. W., Chen, Y., Shi, W. and Smyth, G. K. (2014). voom: precision weights unlock linear "
+    "model analysis tools for RNA-seq read counts. Genome Biology 15, R29."
 )
 _MODERATION = (
     "Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing differential "
@@ -31,10 +35,19 @@ _PERMUTATION = (
 )
 
 
-class ModelCopies(ResampledCopies):
-    """`statistics` has one for each contrast by name; a lone contrast has the name "".
+class Fitted(NamedTuple):
+    """One contrast: its model on the samples, any on the subjects, and its test."""
 
-    `preparation` says how counts became the samples' values, if they did.
+    model: Model
+    reduction: Reduction | None
+    statistic: LinearStatistic
+
+
+class ModelCopies(ResampledCopies):
+    """`contrasts` has each by name; a lone contrast has the name "".
+
+    `preparation` says how counts became the samples' values, if they did, and `repairs` what else
+    was done for the user.
     """
 
     made_by = "linear_model"
@@ -45,46 +58,61 @@ class ModelCopies(ResampledCopies):
         self,
         samples: Samples,
         scheme: ModelPermutations,
-        statistics: Mapping[str, LinearStatistic],
+        contrasts: Mapping[str, Fitted],
         preparation: str,
+        repairs: str,
     ) -> None:
         super().__init__(samples, scheme)
-        self._models = {name: each.model for name, each in statistics.items()}
-        self._statistics, self._preparation = list(statistics.values()), preparation
-        # The contrasts split up one design, so they have the same residuals and the same prior.
-        first = next(iter(statistics.values()))
-        self._model, self._prior = model, _ = first.model, first.prior
-        reasons = []
-        if adjusted := [each for each in self._models.values() if each.has_covariates]:
-            only_levels = all(each.has_only_other_levels for each in adjusted)
-            extra = "more groups than the two compared" if only_levels else "covariates"
-            reasons.append(f"the design has {extra}")
-        reasons += ["the variances are moderated"] * bool(self._prior)
+        self._fitted, self._preparation, self._repairs = contrasts, preparation, repairs
+        self._models = {name: each.model for name, each in contrasts.items()}
+        self._statistics = [each.statistic for each in contrasts.values()]
+        self._model, self._reduction, first = next(iter(contrasts.values()))
+        self._prior, self._flips = first.prior, first.model.regressors.flips
+        fitted = [(each.model, each.statistic.model) for each in contrasts.values()]
+        adjusted = [model for model, rows in fitted if rows.regressors.has_covariates]
+        only_levels = not self._reduction and all(each.has_only_other_levels for each in adjusted)
+        extra = "more groups than the two compared" if only_levels else "covariates"
+        applies = {
+            f"the design has {extra}": adjusted,
+            "the variances are moderated": self._prior,
+            "the samples' sizes are fitted": preparation,
+            "the groups are weighted": any(rows.by_group is not None for _, rows in fitted),
+        }
         self.exactness = "The guarantee is exact for this design."
-        if reasons:
+        if reasons := [text for text, found in applies.items() if found]:
             self.exactness = f"The guarantee is approximate, since {' and '.join(reasons)}."
             message = (
                 f"{self.exactness} It has held in simulations of such designs, but is proved only "
-                "with moderated=False and nothing to adjust for but the strata."
+                "for an unweighted test with moderated=False, and no covariates."
             )
             self.faults = (Diagnostic("approximate", "note", message),)
-        residual_df = samples.shape[1] - len(model.nuisance) - len(model.tested)
-        if self._prior and self._prior.df > max(_STRONG_PRIOR, residual_df):
-            message = (
-                "The rows have nearly the same variance, so with moderation strong effects show in "
-                "the null copies too. The bounds still hold, but far less may be rejected than is "
-                'there. method="simes" avoids that, and so does moderated=False with many samples.'
-            )
-            self.faults += (Diagnostic("strong_prior", "note", message),)
+
+    @property
+    def _within(self) -> str:
+        if not self._reduction:
+            return super()._within
+        if self._reduction.estimates.units.max() >= self._subjects:
+            return " within the subjects"
+        return " of the subjects" + super()._within * (self._scheme.noun != "sign flip")
+
+    @property
+    def _subjects(self) -> int:
+        return self._model.sheet.subjects.count if self._model.sheet.subjects else 0
 
     def _too_small(self, confidence: float) -> tuple[str, str]:
-        within = f" in {self._model.strata_count:,} strata" if self._model.strata_count > 1 else ""
+        strata = self._model.sheet.strata.count
+        within = f" in {strata:,} strata" if strata > 1 else ""
+        units = (
+            f"{self._subjects:,} subjects"
+            if self._subjects
+            else f"{self._samples.shape[1]:,} samples"
+        )
         call = f'analyze(tests, method="simes", confidence={confidence})'
         remedy = (
             f"use Simes' test on the same p-values: {call}. That assumes normal errors, and rows "
             "that are independent or positively dependent"
         )
-        return f"These {self._samples.shape[1]:,} samples{within}", remedy
+        return f"These {units}{within}", remedy
 
     def described(self) -> str:
         """Describe how the copies were made, for a methods paragraph."""
@@ -93,15 +121,15 @@ class ModelCopies(ResampledCopies):
             "residuals on the rest of the design (Smith's method; Winkler et al., 2014)"
             f"{', and kept the prior as it was' * bool(self._prior)}. "
             f"{'All the contrasts shared each permutation. ' * (len(self._models) > 1)}"
-            "The assumption is then of "
-            "the model's errors, and excludes groups that differ in spread, and related samples "
-            "or batches that the design lacks."
+            "The assumption is then of the model's errors"
+            f"{', which must be symmetric' * self._flips}, and excludes a spread that differs "
+            "between the groups row by row, and related samples or batches that the design lacks."
         )
 
     def described_test(self) -> str:
         """Say how the p-values themselves were made."""
         model, sheet = self._model, self._model.sheet
-        strata = f", with a term for each of {model.strata_count:,} strata,"
+        strata = f", with a term for each of {sheet.strata.count:,} strata,"
         samples = counted(self._samples.shape[1], "sample", "samples")
         if left_out := int((~sheet.kept).sum()):
             samples += f" (leaving out {left_out:,} for which a variable of the model was missing)"
@@ -110,20 +138,33 @@ class ModelCopies(ResampledCopies):
             f"{strata * model.strata_were_added} to each row, on {samples}, and tested "
             f"{'; '.join(self._in_words(*each) for each in self._models.items())}."
         )
+        if values := dict.fromkeys(f.reduction.value for f in self._fitted.values() if f.reduction):
+            text += (
+                f" Each of the {self._subjects:,} subjects was first reduced to "
+                f"{', or '.join(values)}, and the model was fitted to those."
+            )
+        text += f" {self._repairs}".rstrip()
         if self._samples.has_missing:
             text += " A row with missing values was fitted on the samples that it had."
         if self._prior:
-            df = f"{self._prior.df:.3g}" if np.isfinite(self._prior.df) else "infinitely many"
+            dfs = [
+                each.statistic.prior.df for each in self._fitted.values() if each.statistic.prior
+            ]
+            ends = (
+                f"{df:.3g}" if df < np.inf else "infinitely many" for df in (min(dfs), max(dfs))
+            )
+            has_trend = not next(iter(self._fitted.values())).statistic.model.by_depth
+            trend = "a trend in the row's mean and " * has_trend
             text += (
-                " The variances were moderated by empirical Bayes (Smyth, 2004), with a trend in "
-                f"the row's mean and {df} prior degrees of freedom."
+                " The variances were moderated by empirical Bayes (Smyth, 2004), with "
+                f"{trend}{' to '.join(dict.fromkeys(ends))} prior degrees of freedom."
             )
         return text.strip()
 
     def _test_of(self, model: Model) -> str:
         return (
             ("moderated " if self._prior else "")
-            + ("F" if len(model.tested) > 1 else "t")
+            + ("F" if len(model.contrast.tested) > 1 else "t")
             + "-test"
         )
 
@@ -133,7 +174,8 @@ class ModelCopies(ResampledCopies):
 
     def citations(self, *, are_used: bool) -> list[str]:
         """Return the references for `described_test` and, if they `are_used`, for `described`."""
-        cited = {_SIZES: "Anders" in self._preparation, _MODERATION: self._prior}
+        cited = {text: text.split(",")[0] in self._preparation for text in (_SIZES, _VOOM)}
+        cited |= {_MODERATION: bool(self._prior)}
         return [text for text, applies in (cited | {_PERMUTATION: are_used}).items() if applies]
 
     def by_group(self, row: int) -> dict[str, Floats]:

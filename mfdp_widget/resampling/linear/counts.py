@@ -1,16 +1,20 @@
-"""From raw counts to values that a linear model suits: the approach known as limma-trend."""
+"""From raw counts to values that a linear model suits: limma-trend, or voom for uneven depths."""
 
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.wording import counted
+from mfdp_widget.resampling.linear.lowess import lowess
+from mfdp_widget.resampling.linear.regressors import Regressors
+from mfdp_widget.resampling.linear.row_model import RowModel
+from mfdp_widget.resampling.linear.statistic import LinearStatistic
 from mfdp_widget.resampling.samples import Samples
 
 _LEAST_MEAN = 10
@@ -18,110 +22,150 @@ _LEAST_MEAN = 10
 _MOST_UNEVEN = 3
 # A median over fewer rows than this, and than a tenth of all, may well be that of real effects.
 _FEWEST_FOR_SIZES = 10
-# No logarithm of a count is this large, and no table of real counts stays below it.
-LARGEST_LOG = 30
+# A row looks null if its p-values are all above this. In any case this share of the rows is used.
+_LOOKS_NULL, _LEAST_SHARE = 0.1, 0.1
+# The sizes are taken again so many times, and beyond that while the rows that look null grow.
+_FEWEST_ROUNDS, _MOST_ROUNDS, _GROWTH = 3, 12, 1.01
+
+
+@dataclass(frozen=True, eq=False)
+class Logs:
+    """Turns counts into logarithms."""
+
+    sizes: Floats
+    is_for_voom: bool = False
+
+    def __call__(self, counts: Floats) -> Floats:
+        """Return log₂(1 + count/size), or for voom log₂((count + ½)/size)."""
+        logs: Floats = np.log2(
+            (counts + 0.5) / self.sizes if self.is_for_voom else 1 + counts / self.sizes
+        )
+        return logs
+
+
+@dataclass(frozen=True, eq=False)
+class Voom:
+    """The variance of each value, by its fitted log count (Law et al. 2014).
+
+    The curve gives the root of a row's residual SD at each log count.
+    """
+
+    model: RowModel
+    log_sizes: Floats
+    curve: tuple[Floats, Floats]
+
+    @staticmethod
+    def of(table: Samples, regressors: Regressors, sizes: Floats) -> "Voom | None":
+        """Fit the curve, unless no row has residuals."""
+        model, log_sizes = RowModel(regressors), np.log2(sizes)
+        fits = model.fits(table)
+        if not (used := (fits.df > 0) & (fits.squares > 0)).any():
+            return None
+        roots = (fits.squares[used] / fits.df[used]) ** 0.25
+        corners, heights = lowess(fits.mean[used] + log_sizes.mean(), roots)
+        return Voom(model, log_sizes, (corners, np.maximum(heights, roots.min())))
+
+    def __call__(self, values: Floats) -> Floats:
+        """Return the variances of these rows."""
+        rows = self.model.on(values)
+        fitted = np.where(rows.present, values - rows.residuals()[0], rows.mean[:, None])
+        roots = np.interp(np.nan_to_num(fitted) + self.log_sizes, *self.curve)
+        variances: Floats = np.square(np.square(roots))
+        return variances
 
 
 class Normalised(NamedTuple):
-    """`samples` now holds log₂(1 + count/size), and tests only the rows with enough counts."""
+    """`samples` now gives logarithms, and tests only the rows with enough counts."""
 
     samples: Samples
+    voom: Voom | None
     in_words: str
     notes: tuple[Diagnostic, ...]
 
 
-def normalised(table: Samples) -> Normalised:
-    """Filter, scale and take logarithms. This changes the table's values in place."""
-    _refuse_negative(table)
+def normalised(
+    table: Samples, regressors: Regressors, models: Sequence[RowModel], *, moderated: bool
+) -> Normalised:
+    """Filter, scale and take logarithms. `regressors` are the design's, on the samples."""
     with warnings.catch_warnings(action="ignore"):  # Of rows and samples with no values.
         means = table.row_by_row(lambda block: np.nanmean(block, axis=1))
-        look_logged = _look_logged(table)
-        if not (tested := np.flatnonzero(means >= _LEAST_MEAN)).size:
+        if not (has_enough := means >= _LEAST_MEAN).any():
             raise InputError(
                 f"No row has a mean count of {_LEAST_MEAN} or more, so none can be tested. If the "
-                "values are logarithms, leave counts=True out. If they are single cells, sum the "
-                "cells of each animal or patient first."
+                "values are logarithms, leave counts=True out. If they are single cells, pass "
+                "each cell's animal or patient as subject=."
             )
-        table = replace(table, tested=tested)
-        sizes, free_of_zeros = _sizes(table, tested)
-    table.rescale(lambda counts, samples: np.log2(1 + counts / sizes[samples]))
+        table = table.among(has_enough)
+        geometric = np.exp(table.row_by_row(lambda block: np.nanmean(np.log(block), axis=1)))
+        uses_medians = (geometric > 0).sum() >= min(_FEWEST_FOR_SIZES, geometric.size / 10)
+        typical = geometric if uses_medians else means[has_enough]
+        sizes = _sizes(table, typical, typical > 0, uses_medians=uses_medians)
+        # Where many genes go one way, the median is biased, and the rest seem to go the other.
+        count = 0
+        for done in range(_MOST_ROUNDS):
+            logs = replace(table, rescale=Logs(sizes))
+            p = (LinearStatistic(logs, each, moderated=moderated).p for each in models)
+            least = np.where(typical > 0, np.fmin.reduce(list(p)), np.nan)
+            limit = np.nanquantile(least, 1 - _LEAST_SHARE)
+            looks_null = (least > _LOOKS_NULL) | (least >= limit)
+            before, count = count, int(looks_null.sum())
+            if done >= _FEWEST_ROUNDS and count <= _GROWTH * before:
+                break
+            if count >= _FEWEST_FOR_SIZES:
+                sizes = _sizes(table, typical, looks_null, uses_medians=uses_medians)
 
-    dropped = means.size - tested.size
-    size = (
-        "the median, over the rows with no zero, of its count over the row's geometric mean "
-        "(Anders and Huber, 2010)"
-    )
-    if not free_of_zeros:
-        size = "its total count over the geometric mean of the totals, since every row had a zero"
+    ratio = sizes.max() / sizes.min()
+    table = replace(table, rescale=Logs(sizes, bool(ratio > _MOST_UNEVEN)))
+    voom = Voom.of(table, regressors, sizes) if ratio > _MOST_UNEVEN else None
+    dropped = int((~has_enough).sum())
+    size = "the median of its count over the row's geometric mean (Anders and Huber, 2010)"
+    if not uses_medians:
+        size = "the mean of its count over the row's mean, since hardly any row was free of zeros"
+    values = "log2(1 + count/size)"
+    if voom:
+        values = (
+            f"log2((count + 0.5)/size) with voom's weights (Law et al., 2014), since the depths "
+            f"differed {ratio:,.1f}-fold"
+        )
     in_words = (
         f"We left out the rows with a mean count below {_LEAST_MEAN} ({dropped:,} of "
-        f"{means.size:,}), and analysed log2(1 + count/size). A sample's size was {size}."
+        f"{means.size:,}), and analysed {values}. A sample's size was {size}, taken again "
+        f"from the rows with p > {_LOOKS_NULL}."
     )
-    notes = _notes(table, sizes, free_of_zeros, dropped, look_logged=look_logged)
-    return Normalised(table, in_words, tuple(notes))
+    notes = _notes(table, sizes, dropped, uses_medians=uses_medians)
+    return Normalised(table, voom, in_words, tuple(notes))
 
 
-def _refuse_negative(table: Samples) -> None:
-    if (least := np.fmin.reduce(table.stored, None, initial=0)) < 0:
-        row, column = (int(where[0]) for where in (table.values == least).nonzero())
-        raise InputError(
-            f"counts=True needs counts, which are never negative, but found {least:g} in row "
-            f"{row}, {table.name_of(column)}. If the values are already logarithms, leave it out."
-        )
-
-
-def _look_logged(table: Samples) -> bool:
-    some = table.some_rows()
-    is_small = np.fmax.reduce(table.stored, None, initial=0) < LARGEST_LOG
-    return bool(is_small) and not np.array_equal(some, some.round(), equal_nan=True)
-
-
-def _sizes(table: Samples, tested: Counts) -> tuple[Floats, int]:
-    """Return each sample's size, and the number of rows that are free of zeros."""
-    geometric = np.exp(table.row_by_row(lambda block: np.nanmean(np.log(block), axis=1)))
-    rows, geometric = tested[geometric > 0], geometric[geometric > 0]
-    sizes: Any
-    if rows.size:
-        samples = range(table.shape[1])
-        sizes = np.array([np.nanmedian(table.column(at, rows) / geometric) for at in samples])
-    else:
-        sizes = np.sum(table.block_by_block(lambda block: np.nansum(block, axis=0)), axis=0)
+def _sizes(table: Samples, typical: Floats, used: Mask, *, uses_medians: bool) -> Floats:
+    """Return each sample's count over the `typical` one, on average over the rows `used`."""
+    average: Any = np.nanmedian if uses_medians else np.nanmean
+    rows, typical = table.among(used).tested, typical[used]
+    assert rows is not None
+    sizes = np.array([average(table.column(at, rows) / typical) for at in range(table.shape[1])])
     if (is_empty := ~(sizes > 0)).any():
         raise InputError(
             f"The {table.name_of(int(is_empty.argmax()))} has no counts in the rows that are "
             "tested, so its depth is unknown. Drop that sample."
         )
-    return sizes if rows.size else sizes / np.exp(np.log(sizes).mean()), rows.size
+    return sizes
 
 
 def _notes(
-    table: Samples, sizes: Floats, free_of_zeros: int, dropped: int, *, look_logged: bool
+    table: Samples, sizes: Floats, dropped: int, *, uses_medians: bool
 ) -> Iterator[Diagnostic]:
-    if look_logged:
+    if not uses_medians:
         message = (
-            "The values are small and not whole, so they look like logarithms, not counts. They "
-            "were filtered and scaled as counts all the same, and their logarithms taken. Leave "
-            "counts=True out."
+            "Hardly any row is free of zeros. So each sample's size is a mean over the rows, and "
+            "not a median."
         )
-        yield Diagnostic("not_counts", "warning", message)
-    if free_of_zeros < min(_FEWEST_FOR_SIZES, table.shape[0] / 10):
-        seen = "No row is free of zeros, so each sample's size is its total count."
-        if free_of_zeros:
-            rows = counted(free_of_zeros, "row is", "rows are")
-            seen = f"Only {rows} free of zeros, and the samples' sizes rest on that."
-        message = (
-            f"{seen} A few rows that change can then shift all the others. Drop the samples with "
-            "the fewest counts, or normalise the table yourself."
-        )
-        yield Diagnostic("rough_sizes", "warning", message)
+        yield Diagnostic("rough_sizes", "note", message)
     if (ratio := sizes.max() / sizes.min()) > _MOST_UNEVEN:
         deepest, shallowest = (table.name_of(int(at)) for at in (sizes.argmax(), sizes.argmin()))
         message = (
-            f"The {deepest} has {ratio:,.1f} times the depth of {shallowest}. This analysis suits "
-            "depths within about threefold, and beyond that low counts can pass for effects. Drop "
-            "the shallowest samples, or use a model for counts, such as DESeq2."
+            f"The {deepest} has {ratio:,.1f} times the depth of {shallowest}. So each count is "
+            "weighted by its precision, as voom does."
         )
-        yield Diagnostic("uneven_depth", "warning", message)
+        yield Diagnostic("uneven_depth", "note", message)
     if dropped:
         message = (
             f"{counted(dropped, 'row has', 'rows have')} a mean count below {_LEAST_MEAN}, which "

@@ -7,50 +7,21 @@ column's name is ever put into one.
 import ast
 import builtins
 import difflib
+import keyword
 import re
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.ids.text import id_text
 from mfdp_widget.inputs.wording import counted, listed, show
-from mfdp_widget.resampling.linear.projection import (
-    IN_SPAN,
-    basis_of,
-    of_unit_length,
-    orthonormal,
-    without,
-)
+from mfdp_widget.resampling.linear.terms import Part, Term, check_width, checked_terms, width_of
 
 _EXAMPLE = '"~ treatment + batch"'
 _QUOTED = re.compile(r"""`([^`]*)`|\bQ\((?:'([^']*)'|"([^"]*)")\)""")
-
-
-class Term(NamedTuple):
-    """One term of a design, such as ``age`` or ``C(batch):sex``.
-
-    Attributes
-    ----------
-    parts : tuple of str
-        What is multiplied, as written.
-    variables : tuple of str
-        The columns of the sheet that it is made from.
-    numbers : tuple of str
-        Those of them that enter as numbers, and not as the levels of a factor.
-    names, vectors
-        A name, and a value for each sample, for each of its columns of the design matrix.
-    """
-
-    parts: tuple[str, ...]
-    variables: tuple[str, ...]
-    numbers: tuple[str, ...]
-    names: tuple[str, ...]
-    vectors: Floats
-
-    def __str__(self) -> str:
-        return ":".join(self.parts)
 
 
 class Formula:
@@ -70,9 +41,12 @@ class Formula:
             problem = _first_sentence(error)
         if not isinstance(self._parsed, formulaic.SimpleFormula):
             advice = f"Write it like {_EXAMPLE}, with `backticks` around a name that has spaces."
+            if word := next((n for n in re.findall("`([^`]*)`", text) if keyword.iskeyword(n)), ""):
+                problem = f"{show(word)} is a word of Python's"
+                advice = f"Inside a call, write it as {as_written(word)}."
             if "|" in text:
                 problem = "there are no random effects"
-                advice = "For pairs or blocks, pass their column as strata=."
+                advice = "Pass subjects as subject=, or pairs and blocks as strata=."
             raise InputError(f"The design {show(self.text)} cannot be read: {problem}. {advice}")
         parts = [part for term in self._parsed for part in term.factors]
         self._uses = {part.expr: _names_in(part) for part in parts}
@@ -90,36 +64,109 @@ class Formula:
                 raise InputError(f"The design names {no_column(name, columns)}{hint}")
         return [name for name in names if name in columns]
 
+    def is_bare(self, name: str) -> bool:
+        """Return whether a column is used only by its plain name, and never in a call."""
+        return all(part == name for part, names in self._uses.items() if name in names)
+
     def terms(self, sheet: Any) -> list[Term]:
         """Evaluate it on a sheet that has nothing missing. The intercept is a term too."""
-        try:
-            # A logarithm of 0 is refused below, by name.
-            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                matrix = self._parsed.get_model_matrix(sheet, context={}, na_action="ignore")
-            spec, vectors = matrix.model_spec, np.array(matrix, np.float64).T
-        except Exception as error:  # The formula may hold any Python.
-            hint = (
-                " To take a column as a factor, write C(column)." if "factor(" in self.text else ""
-            )
+        factors = {each.expr: each for term in self._parsed for each in term.factors}
+        parts = {text: self._part(each, sheet) for text, each in factors.items()}
+        widths = (width_of([parts[each.expr] for each in term.factors]) for term in self._parsed)
+        check_width(sum(widths) - 1, "The design")
+        matrix = self._evaluated(self._parsed, sheet)
+        spec, vectors = matrix.model_spec, np.array(matrix, np.float64).T
+        return checked_terms(
+            [
+                Term(
+                    tuple(parts[each.expr] for each in term.factors),
+                    tuple(spec.column_names[i] for i in at),
+                    vectors[at],
+                )
+                for term, at in spec.term_indices.items()
+            ],
+            len(sheet),
+        )
+
+    def _part(self, factor: Any, sheet: Any) -> Part:
+        import formulaic
+
+        text = factor.expr
+        variables = tuple(dict.fromkeys(name for name in self._uses[text] if name in sheet))
+        if text in sheet and sheet[text].dtype == "category":
+            levels = levels_of(sheet[text])
+            return Part(text, text, variables, False, levels, len(levels))
+        matrix, state = np.empty((0, 1)), {}
+        if text not in sheet:
+            alone = formulaic.SimpleFormula([formulaic.parser.types.Term([factor])])
+            matrix = (found := self._evaluated(alone, sheet)).to_numpy()
+            _, state = found.model_spec.encoder_state.get(text, (None, {}))
+        if "categories" not in state:
+            column = sheet[variables[0]] if len(variables) == 1 else None
+            if column is None or column.nunique() > 2:
+                return Part(text, text, variables, True, {}, matrix.shape[1])
+            return Part(text, text, variables, column.dtype.kind == "f", levels_of(column), 1)
+        members = np.array(matrix, bool).T
+        if lacking := int((~members.any(axis=0)).sum()):
             raise InputError(
-                f"The design {show(self.text)} cannot be worked out: "
-                f"{_first_sentence(error.__cause__ or error)}.{hint}"
-            ) from None
+                f"{show(text)} has no level for {counted(lacking, 'sample', 'samples')}. List all "
+                "the levels, or drop the samples that you do not mean to use."
+            )
+        levels = dict(zip(map(id_text, state["categories"]), members, strict=True))
+        return Part(text, _inner(text), variables, False, levels, len(levels))
 
-        def term(factors: Any, at: list[int]) -> Term:
-            parts = tuple(each.expr for each in factors)
-            used = [(name, part) for part in parts for name in self._uses[part] if name in sheet]
-            kinds = {part: state[0].value for part, state in spec.encoder_state.items()}
-            numbers = [
-                name
-                for name, part in used
-                if kinds.get(part) == "numerical" and sheet[name].dtype.kind in "iuf"
-            ]
-            names = tuple(spec.column_names[i] for i in at)
-            variables = tuple(dict.fromkeys(name for name, _ in used))
-            return Term(parts, variables, tuple(dict.fromkeys(numbers)), names, vectors[at])
+    def _evaluated(self, formula: Any, sheet: Any) -> Any:
+        from formulaic.transforms import C
 
-        return [term(each.factors, at) for each, at in spec.term_indices.items()]
+        def factor(values: Any, *arguments: Any, **options: Any) -> Any:
+            check_width(len(set(values)) - 1, "A factor in C()")
+            return C(values, *arguments, **options)
+
+        try:
+            # A logarithm of 0, and a level that is not listed, are refused by name.
+            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+                return formula.get_model_matrix(sheet, context={"C": factor}, na_action="ignore")
+        except Exception as error:  # The formula may hold any Python.
+            cause = error.__cause__ or error
+            problem = _first_sentence(cause)
+            if "^" in self.text and "xor" in problem:
+                problem = "^ is no power in Python. Write **, as in I(dose**2)"
+            elif "factor(" in self.text:
+                problem += ". To take a column as a factor, write C(column)"
+            message = f"The design {show(self.text)} cannot be worked out: {problem}."
+            raise cause if isinstance(cause, InputError) else InputError(message) from None
+
+
+def levels_of(column: Any) -> dict[str, Mask]:
+    """Return the samples of each level, in the order of the levels."""
+    factor = column.astype("category").cat
+    codes = factor.codes.to_numpy()
+    texts = [id_text(level) for level in factor.categories]
+    check_width(len(texts) - 1, show(column.name))
+    if len(set(texts)) < len(texts):
+        raise InputError(
+            f"The column {show(column.name)} has levels that read alike, among "
+            f"{listed(factor.categories)}. Make them all text, or all numbers."
+        )
+    return {text: codes == code for code, text in enumerate(texts)}
+
+
+def as_written(name: str) -> str:
+    """Return a column's name as it stands inside a call in a formula."""
+    if keyword.iskeyword(name):
+        return f"Q({name!r})"
+    return name if name.isidentifier() else f"`{name}`"
+
+
+def _inner(text: str) -> str:
+    """Return what ``C()`` is called on, or else the whole text."""
+    call = ast.parse(_QUOTED.sub("_", text), mode="eval").body
+    is_wrapped = text.startswith("C(") and isinstance(call, ast.Call) and call.args
+    if not is_wrapped:
+        return text
+    inner = ast.unparse(call.args[0])  # type: ignore[attr-defined]
+    quoted = ("".join(groups) for groups in _QUOTED.findall(text))
+    return re.sub(r"\b_\b", lambda _: next(quoted, "_"), inner)
 
 
 def no_column(name: str, columns: Any) -> str:
@@ -141,54 +188,3 @@ def _names_in(part: Any) -> list[str]:
 
 def _first_sentence(error: BaseException) -> str:
     return re.split(r"\n|\. ", str(error))[0].rstrip(".")
-
-
-def check_terms(terms: list[Term], size: int) -> None:
-    """Refuse a design that cannot be fitted on so many samples."""
-    for term in terms:
-        if unusable := int((~np.isfinite(term.vectors).all(axis=0)).sum()):
-            raise InputError(
-                f"The design's term {show(str(term))} is no finite number for "
-                f"{counted(unusable, 'sample', 'samples')}. Change it, or drop those samples."
-            )
-    owners = [(term, name) for term in terms for name in term.names]
-    if len(owners) >= size:
-        raise no_freedom(size, terms)
-    vectors = of_unit_length(np.vstack([np.empty((0, size)), *(term.vectors for term in terms)]))
-    if not (lengths := orthonormal(vectors)[1]).all():
-        raise _confounded(owners, vectors, int(lengths.argmin()))
-    if not owners or np.abs(without(basis_of(vectors), np.ones((1, size)))).max() > IN_SPAN:
-        raise InputError(
-            "The design has no intercept, so the rows' own levels would pass for effects. "
-            "Leave out the 0 or the -1."
-        )
-
-
-def no_freedom(size: int, terms: list[Term], *more: str) -> InputError:
-    """Return the error for a design that has as many columns as there are samples."""
-    largest = sorted((term for term in terms if term.variables), key=lambda t: -len(t.names))[:5]
-    taken = [*(f"{show(str(term))} takes {len(term.names):,}" for term in largest), *more]
-    return InputError(
-        f"The design leaves no residual degrees of freedom: there are "
-        f"{counted(size, 'sample', 'samples')}, and beside the intercept {', '.join(taken)}. "
-        "Drop a term, or use more samples: a test needs replicates."
-    )
-
-
-def _confounded(owners: list[tuple[Term, str]], vectors: Floats, at: int) -> InputError:
-    term, name = owners[at]
-    if len(term.parts) > 1 and not vectors[at].any():
-        return InputError(
-            f"The design is confounded: no sample has the combination {show(name)}, so "
-            f"{show(str(term))} cannot be fitted. Drop that term, or merge its columns into one."
-        )
-    weights = np.linalg.lstsq(vectors[:at].T, vectors[at], rcond=None)[0]
-    others = [owners[i][0] for i in np.flatnonzero(np.abs(weights) > IN_SPAN)]
-    if not (named := [str(each) for each in others if each.variables and each is not term]):
-        why = "has too few different values" if len(term.names) > 1 else "never changes"
-        return InputError(f"The design is confounded: {show(str(term))} {why}. Drop it.")
-    return InputError(
-        f"The design is confounded: {show(str(term))} follows from {listed(named)}, wholly or in "
-        "part, so their effects cannot be told apart. Drop one of them. If one is what you test, "
-        "no analysis can separate it from the other."
-    )

@@ -1,14 +1,13 @@
 """From samples and a design to p-values that carry their null copies."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from mfdp_widget.analysis.options import check_switch, check_whole
+from mfdp_widget.analysis.options import check_allow, check_switch, check_whole
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
@@ -16,22 +15,26 @@ from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.direction import Direction
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
 from mfdp_widget.inputs.annotations.roles import MEAN
-from mfdp_widget.inputs.contrasts.contrasts import checked_names
 from mfdp_widget.inputs.contrasts.stacked import naming, stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
-from mfdp_widget.resampling.core.statistic import two_sided
-from mfdp_widget.resampling.linear import checks
-from mfdp_widget.resampling.linear.copies import ModelCopies
-from mfdp_widget.resampling.linear.counts import Normalised, normalised
-from mfdp_widget.resampling.linear.model import Model
-from mfdp_widget.resampling.linear.moderation import fit_prior
+from mfdp_widget.resampling.kind_of_values import on_values, without_totals
+from mfdp_widget.resampling.linear.checks import on_leverage, on_rows
+from mfdp_widget.resampling.linear.copies import Fitted, ModelCopies
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
-from mfdp_widget.resampling.linear.sheet import Sheet, checked_sheet
-from mfdp_widget.resampling.linear.statistic import LinearStatistic, fit_rows, t_of
-from mfdp_widget.resampling.sample_checks import first_sign
+from mfdp_widget.resampling.linear.sheet import checked_sheet
+from mfdp_widget.resampling.linear.study import Study
+from mfdp_widget.resampling.sample_checks import allowed, varying_rows
 from mfdp_widget.resampling.samples import Samples, checked_samples
 
+# The notes on what was done for the user, which the methods paragraph repeats.
+_REPAIRS = (
+    "totals_left_out",
+    "number_as_label",
+    "related_samples",
+    "subjects_left_out",
+    "unequal_spread",
+)
 _OF_AN_F_TEST = Direction(
     None, "An F test has no sign, so it has no direction. Test (column, level, reference) instead."
 )
@@ -44,17 +47,20 @@ def linear_model(
     *,
     contrast: str | tuple[str, Any, Any] | list[Any] | Mapping[Any, Any],
     moderated: bool = True,
-    counts: bool = False,
+    counts: bool | None = None,
     strata: Any = None,
+    subject: Any = None,
     n_resamples: int = 999,
     seed: int = 0,
+    allow: str | Iterable[str] | None = None,
 ) -> Hypotheses:
     """Fit a linear model to each row, test a contrast, and permute for null copies.
 
     `adjust`, `analyze` and `explore` then give bounds at any `confidence`, under any dependence
-    between the rows. They assume independent samples, whose errors have the same spread. The
-    guarantee is exact with ``moderated=False`` and nothing to adjust for but the strata. Otherwise
-    it is approximate, and has held in simulations. The p-values also suit the other methods.
+    between the rows. They assume independent samples, or independent subjects. A group that is
+    noisier throughout, and counts of uneven depth, are weighted, and a note says so. The guarantee
+    is exact for an unweighted test with ``moderated=False`` and no covariates. Otherwise it is
+    approximate, and has held in simulations. The p-values also suit the other methods.
 
     Parameters
     ----------
@@ -76,16 +82,23 @@ def linear_model(
     moderated : bool
         Let each row's variance borrow from the rows with a like mean, as limma does with
         ``trend=TRUE``. That matters most with few samples.
-    counts : bool
+    counts : bool, optional
         Take the values as raw counts: test the rows with a mean of at least 10, divide each sample
-        by its median-of-ratios size, and take log₂(1 + that).
+        by its size, and take logarithms. Until it is given, what looks like counts is refused.
     strata : str or array_like, optional
-        Each sample's pair, subject or batch: a column of `metadata`, or a value for each sample.
-        Samples are permuted only within one, and the model adjusts for them.
+        Each sample's pair or batch: a column of `metadata`, or a value for each sample.
+        Samples are permuted only within one, and the model adjusts for them. If the effect
+        differs between the strata throughout the table, they are taken as subjects.
+    subject : str or array_like, optional
+        Each sample's subject, given like `strata`, where a subject has several samples. Each
+        is reduced to its own estimate, for an effect between subjects, within them, or their
+        interaction. With `counts`, its samples that agree in the whole design are summed first.
     n_resamples : int
         How many permutations to draw. If there are no more than that, each is used once.
     seed : int
         It fixes the permutations. Choose it before seeing the results.
+    allow : str or list of str, optional
+        The code of a refusal to go past, as its message gives it. Each analysis then has a warning.
 
     Returns
     -------
@@ -98,7 +111,8 @@ def linear_model(
     ------
     InputError
         If a column or a level is unknown, the design is confounded or leaves no residual degrees
-        of freedom, or the sheet lacks a sample.
+        of freedom, the sheet's names are not the samples', or no bound would hold, as where
+        samples are related and `subject` is not given.
 
     Examples
     --------
@@ -112,69 +126,46 @@ def linear_model(
     """
     most = check_whole(n_resamples, "n_resamples", least=1)
     seed = check_whole(seed, "seed", least=0)
-    moderated, counts = check_switch(moderated, "moderated"), check_switch(counts, "counts")
+    moderated, allow = check_switch(moderated, "moderated"), check_allow(allow)
+    counts = None if counts is None else check_switch(counts, "counts")
     table = checked_samples(samples)
-    sheet = checked_sheet(table, design, metadata, strata)
-    models = _models(sheet, contrast)
-    scheme = ModelPermutations(list(models.values()), most, seed)
-    table = table.keeping(sheet.kept)
-    table, preparation, on_counts = normalised(table) if counts else Normalised(table, "", ())
+    sheet = checked_sheet(table, design, metadata, strata, subject)
+    table, notes = without_totals(table.keeping(sheet.kept))
+    with varying_rows(table) as values:
+        notes += (*allowed(chain(sheet.notes, on_values(values, table, counts=counts)), allow),)
+    study = Study(table, sheet, contrast, allow, counts=bool(counts), moderated=moderated)
 
-    parts, statistics = {}, {}
-    for name, model in models.items():
-        with naming(name) if name else nullcontext():
-            tested = _tested(table, model, on_counts, moderated=moderated, counts=counts)
-        parts[name], statistics[name] = tested
+    fitted = study.fitted()
+    scheme = ModelPermutations([each.regressors for each in study.row_models.values()], most, seed)
+    parts = {}
+    for name, each in fitted.items():
+        with naming(name):
+            parts[name] = _rows(study, each, (*notes, *study.notes[name]))
     rows = parts[""] if "" in parts else stacked(parts, one_table=True)
     if rows.contrasts and rows.effect is not None:
         rows = replace(rows, effect_name=("effect, log2" if counts else ""))
-    copies = ModelCopies(table, scheme, statistics, preparation)
+    repairs = (
+        each.message for each in rows.notes if each.level == "note" and each.code in _REPAIRS
+    )
+    copies = ModelCopies(study.table, scheme, fitted, study.preparation, " ".join(repairs))
     return wrap(Hypotheses, replace(rows, copies=copies))
 
 
-def _models(sheet: Sheet, contrast: Any) -> dict[str, Model]:
-    """Return the model of each contrast by name. A lone contrast has the name ""."""
-    if not isinstance(contrast, Mapping) or not contrast:
-        return {"": Model(sheet, contrast)}
-    models = {}
-    for name, given in zip(checked_names(list(contrast)), contrast.values(), strict=True):
-        with naming(name):
-            models[name] = Model(sheet, given)
-    return models
-
-
-def _tested(
-    table: Samples, model: Model, on_counts: Iterable[Diagnostic], *, moderated: bool, counts: bool
-) -> tuple[Dataset, LinearStatistic]:
-    """Test one contrast in each row, and return the statistic that does so in the copies."""
-    fits, tested = fit_rows(table, model), len(model.tested)
-    prior = fit_prior(fits.squares, fits.df, fits.mean) if moderated else None
-    with np.errstate(all="ignore"):
-        p = two_sided(*t_of(fits, tested, prior), tested)
-    if np.isnan(p).all():
+def _rows(study: Study, fitted: Fitted, notes: tuple[Diagnostic, ...]) -> Dataset:
+    """Return the results of one contrast."""
+    table, (model, _, tests) = study.table, fitted
+    if np.isnan(tests.p).all():
         raise InputError("No row can be tested: each is constant, or has too few measurements.")
-    effect_name = model.contrast.effect_name
-    effect = table.for_every_row(np.where(fits.is_estimable, fits.slope / model.unit, np.nan))
-    notes = (
-        *first_sign(table, partial(checks.signs_of_trouble, model=model, counts=counts)),
-        *on_counts,
-        *model.sheet.notes,
-        *model.contrast.notes,
-        *checks.on_design(model),
-        *checks.on_levels(model),
-        *checks.on_leverage(table, model),
-        *checks.on_rows(table, fits, p),
-    )
-    rows = Dataset(
-        table.for_every_row(p),
+    effect_name, effect = model.contrast.effect_name, table.for_every_row(tests.effect)
+    return Dataset(
+        table.for_every_row(tests.p),
         effect=effect if effect_name else None,
-        notes=notes,
-        effect_name=effect_name and effect_name + (", log2" if counts else ""),
-        others=_other_columns(table, table.for_every_row(fits.mean)),
+        notes=(*notes, *model.contrast.notes, *on_leverage(table, model), *on_rows(table, tests)),
+        effect_name=effect_name and effect_name + (", log2" if study.preparation else ""),
+        others=_other_columns(table, table.for_every_row(tests.mean)),
         stated_direction=Direction.of(effect) if effect_name else _OF_AN_F_TEST,
         **table.named_rows(),
     )
-    return rows, LinearStatistic(table, model, fits, prior)
 
 
 def _other_columns(table: Samples, means: Floats) -> OtherColumns:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.resampling.core.schemes import MOST_COPIES, Permutations
-from mfdp_widget.resampling.linear.model import Model
+from mfdp_widget.resampling.linear.regressors import Regressors
 
 # Numbers of about unit size that are equal on paper differ by less than this.
 _SAME = 1e-11
@@ -20,12 +20,15 @@ _QUICK_TO_LIST = 100_000
 class ModelPermutations(Permutations):
     """Leaves out any that the nuisance would absorb, and repeats that add nothing."""
 
-    noun = "permutation"
-
-    def __init__(self, models: Sequence[Model], most: int, seed: int) -> None:
-        """There is a model for each contrast, and they share each permutation."""
+    def __init__(self, models: Sequence[Regressors], most: int, seed: int) -> None:
+        """There are regressors for each contrast, and they share each permutation."""
         self._models, tested = models, [each.tested for each in models]
-        super().__init__(_first_alike(np.vstack(tested).T), models[0].sheet.strata, most, seed)
+        strata, self._flips = models[0].strata, models[0].flips
+        super().__init__(_first_alike(np.hstack([m.by_unit for m in models])), strata, most, seed)
+        self.noun = "permutation"
+        if self._flips:
+            self.noun = "signed permutation" if self.ways > 1 else "sign flip"
+            self.ways <<= strata.size
         # To swap the names of k + 1 groups of one size gives the same test.
         repeats = math.factorial(max(map(len, tested)) + 1)
         most_ways = 2 * (min(most, MOST_COPIES) + 1)
@@ -40,6 +43,18 @@ class ModelPermutations(Permutations):
 
     def _drawn(self, which: Counts) -> NDArray[Any]:
         return super()._drawn(self._usable_draws[which])
+
+    def _from_keys(self, keys: NDArray[np.uint64]) -> NDArray[Any]:
+        # A key's last bit has no say in the order, so it can give the sign.
+        is_flipped = (keys & np.uint64(self._flips)).astype(np.int32)
+        return np.asarray(super()._from_keys(keys) + is_flipped * self.strata.size)
+
+    def _numbered(self, numbers: Counts) -> NDArray[Any]:
+        if not self._flips:
+            return super()._numbered(numbers)
+        size = self.strata.size
+        is_flipped = numbers[:, None] >> np.arange(size) & 1
+        return np.asarray(super()._numbered(numbers >> size) + is_flipped * size)
 
     def _first_usable(self) -> Counts:
         """Return the numbers of the first `count` random draws that can be used."""
@@ -60,7 +75,7 @@ class ModelPermutations(Permutations):
 
         Tests keep their relative frequency, so only a repetition that they all share is dropped.
         """
-        size = self.strata.size
+        size = self._models[0].tested.shape[1]
         # Two spans differ if they are not as close to each of two fixed, arbitrary directions.
         probes = np.cos(np.square(np.arange(1.0, 2 * size + 1))).reshape(size, 2)
 
@@ -79,7 +94,7 @@ class ModelPermutations(Permutations):
         return np.sort(numbers[step::step])
 
     def _permuted(self, batch: NDArray[Any]) -> list[Floats]:
-        return [each.permuted(batch) for each in self._models]
+        return [each.rearranged(batch) for each in self._models]
 
     @staticmethod
     def _is_usable(designs: list[Floats]) -> Any:

@@ -39,6 +39,13 @@ def of_unit_length(vectors: Floats) -> Floats:
     return scaled
 
 
+def centred(vectors: Floats) -> Floats:
+    """Take out each row's mean, so that a number such as a date keeps its digits."""
+    moved = vectors - vectors[:, :1]  # This leaves a constant row exactly 0.
+    result: Floats = moved - moved.mean(axis=1, keepdims=True)
+    return result
+
+
 def basis_of(*vectors: Floats) -> Floats:
     """Return as many orthonormal rows as it takes to span all of these."""
     basis, lengths = orthonormal(of_unit_length(np.vstack(vectors)))

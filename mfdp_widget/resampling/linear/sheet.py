@@ -1,7 +1,9 @@
 """The sample sheet of a linear model: the columns that it uses, in the order of the samples."""
 
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,74 +11,163 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.ids.matching import is_numbering
+from mfdp_widget.inputs.columns.names import words
+from mfdp_widget.inputs.ids.matching import counts_from_zero, is_numbering
+from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.wording import counted, listed, show
-from mfdp_widget.resampling.linear.formula import Formula, no_column
-from mfdp_widget.resampling.sample_sheet import column_of_names, names_shared, per_sample
+from mfdp_widget.resampling.linear.formula import Formula, as_written, no_column
+from mfdp_widget.resampling.sample_sheet import (
+    codes_of,
+    combined,
+    levels_alike,
+    names_shared,
+    per_sample,
+    stripped,
+)
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
+
+# A column that is called so holds labels, even if they are whole numbers.
+_NAMES_LABELS = re.compile(
+    r"(?:^| )(?:batch|block|plate|run|lane|site|cent(?:er|re)|pair|donor|subject|subj|patient"
+    r"|animal|mouse|rat|participant|individual|litter|cage|family|replicate|rep|id|group|cohort"
+    r"|chip|slide|flowcell|scanner|cluster)(?: ?(?:id|no|nr|num|number|code))?$"
+)
+_NAMES_SAMPLES = re.compile(
+    r"(?:^| )(?:sample|name|label|library|file|unnamed 0)(?: ?(?:id|name))?$"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """A number for each sample, from 0, and what a message calls the column."""
+
+    codes: Counts
+    name: str
+
+    @property
+    def count(self) -> int:
+        """How many groups there are."""
+        return int(self.codes.max()) + 1
 
 
 class Sheet(NamedTuple):
-    """`frame` and `strata` have the samples that are `kept`: those with nothing missing."""
+    """Each part has the samples that are `kept`: those with nothing missing.
+
+    `frame` has the columns of the design, and `whole` all that the user's sheet has.
+    """
 
     formula: Formula
     frame: Any
-    strata: Counts
-    # As a message calls the strata, and every column that the user's sheet has.
-    strata_name: str
-    columns: list[Any]
+    whole: Any
+    strata: Grouping
+    subjects: Grouping | None
     kept: Mask
     notes: tuple[Diagnostic, ...]
 
+    def cells(self) -> Counts:
+        """Return a number that samples share if they agree in their subject and in the design."""
+        assert self.subjects
+        columns = (
+            self.subjects.codes,
+            self.strata.codes,
+            *(codes_of(each) for _, each in self.frame.items()),
+        )
+        return combined(columns)
 
-def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any) -> Sheet:
-    """Match the sheet and the strata to the samples, and leave out those that lack a value."""
+    def first_of(self, codes: Counts) -> "Sheet":
+        """Return the sheet of the first sample with each code."""
+        at = np.unique(codes, return_index=True)[1]
+        strata, subjects = (
+            g and replace(g, codes=g.codes[at]) for g in (self.strata, self.subjects)
+        )
+        assert strata
+        frame, whole = (each.iloc[at].reset_index(drop=True) for each in (self.frame, self.whole))
+        return self._replace(frame=frame, whole=whole, strata=strata, subjects=subjects)
+
+
+def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, subject: Any) -> Sheet:
+    """Match the sheet to the samples, and leave out those that lack a value."""
     import pandas as pd
 
-    whole, notes = _matched(samples, metadata)
+    whole, notes = _matched(samples, metadata, design)
     formula = Formula(design, whole.columns)
     columns = {name: _column(whole, name) for name in formula.variables}
-    batches, strata_name = pd.Series(0, whole.index), "strata="
-    if isinstance(strata, str):
-        if strata not in whole.columns:
-            raise InputError(f"strata= names {no_column(strata, whole.columns)}")
-        batches, strata_name = _column(whole, strata), f"strata={show(strata)}"
-    elif strata is not None:
-        coded, more_notes = per_sample(samples, strata, "strata")
-        batches, notes = _blanks_missing(pd.Series(coded)), notes + more_notes
+    # Their names in messages, and their values.
+    groupings = {}
+    for option, given in (("strata", strata), ("subject", subject)):
+        if isinstance(given, str):
+            if given not in whole.columns:
+                raise InputError(f"{option}= names {no_column(given, whole.columns)}")
+            groupings[option] = given, f"{option}={show(given)}", _column(whole, given)
+        elif given is not None:
+            coded, more_notes = per_sample(samples, given, option)
+            groupings[option], notes = (option, f"{option}=", pd.Series(coded)), notes + more_notes
 
-    needed = {**columns, strata if isinstance(strata, str) else "strata": batches}
+    needed = columns | {name: values for name, _, values in groupings.values()}
     lacking = {name: column.isna().to_numpy() for name, column in needed.items()}
-    kept = ~np.any(list(lacking.values()), axis=0)
+    kept = ~np.any([np.zeros(len(whole), bool), *lacking.values()], axis=0)
     if not kept.all():
         notes += (_left_out(samples, kept, [name for name in lacking if lacking[name].any()]),)
-    frame = pd.DataFrame({name: _typed(column[kept]) for name, column in columns.items()})
-    codes = pd.factorize(batches[kept])[0].astype(np.int64)
-    frame = frame.reindex(whole.index[kept]).reset_index(drop=True)
-    return Sheet(formula, frame, codes, strata_name, list(whole.columns), kept, notes)
+    for name, column in needed.items():
+        if column.dtype == "category" and (
+            found := levels_alike(column[kept].unique(), show(name))
+        ):
+            notes += (found,)
+    for name, column in columns.items():
+        if formula.is_bare(name) and _are_labels(name, column[kept]):
+            columns[name], notes = column.astype("category"), (*notes, _taken_as_labels(name))
+    used = {name: column[kept] for name, column in columns.items()}
+    frame = pd.DataFrame({name: _without_unused(each) for name, each in used.items()})
+    coded = {
+        option: Grouping(codes_of(values[kept]), name)
+        for option, (_, name, values) in groupings.items()
+    }
+    return Sheet(
+        formula,
+        frame.reindex(whole.index[kept]).reset_index(drop=True),
+        whole[kept].reset_index(drop=True),
+        coded.get("strata") or Grouping(np.zeros(kept.sum(), np.int64), "strata="),
+        coded.get("subject"),
+        kept,
+        notes,
+    )
 
 
-def _matched(samples: Samples, metadata: Any) -> tuple[Any, tuple[Diagnostic, ...]]:
+def _matched(samples: Samples, metadata: Any, design: Any) -> tuple[Any, tuple[Diagnostic, ...]]:
     if metadata is None and samples.annotations is not None:
         return samples.annotations.reset_index(drop=True), ()
     sheet = _as_frame(metadata)
-    names = sheet.index
-    if is_numbering(names) or not names_shared(samples, names):
-        names = _names_in_a_column(samples, sheet, names)
-    order, note = samples.matched(names, len(sheet), "The sample sheet")
+    order, note = samples.matched(_names(samples, sheet, design), len(sheet), "The sample sheet")
     return sheet.iloc[order].reset_index(drop=True), (note,) if note else ()
 
 
-def _names_in_a_column(samples: Samples, sheet: Any, otherwise: Any) -> Any:
+def _names(samples: Samples, sheet: Any, design: Any) -> Any:
+    """Return the sheet's names for the samples, whether or not they match; else its numbering."""
     import pandas as pd
 
-    key = column_of_names(samples, sheet)
-    if key is None:
-        # A sheet that lacks most of the samples must not be taken by position either.
-        texts = [key for key, cells in sheet.items() if cells.dtype.kind == "O" and cells.is_unique]
-        key = next((name for name in texts if names_shared(samples, sheet[name])), None)
-    return otherwise if key is None else pd.Index(sheet[key])
+    found = [] if is_numbering(sheet.index) else [("its index", sheet.index)]
+    if samples.columns is None or counts_from_zero(samples.columns):
+        return sheet.index
+    for key, cells in sheet.items():
+        # Numbers and repeated texts are mostly something else, unless they hold the very names.
+        is_text = cells.dtype.kind == "O" and key not in Formula(design, sheet.columns).variables
+        looks_so = cells.is_unique and (is_text or _NAMES_SAMPLES.search(words(key)))
+        if looks_so or 2 * names_shared(samples, cells) > samples.shape[1] > 2:
+            found.append((f"the column {show(key)}", pd.Index(cells, name="names")))
+    if not found:
+        return sheet.index
+    shared = [names_shared(samples, names) for _, names in found]
+    (where, names), *others = (e for e, n in zip(found, shared, strict=True) if n == max(shared))
+    own = set(id_texts(as_ids(samples.columns)))
+    for other, also in others if max(shared) == len(own) else ():
+        pairs = zip(id_texts(as_ids(names)), id_texts(as_ids(also)), strict=True)
+        if any(first in own and first != second for first, second in pairs):
+            raise InputError(
+                f"The sample sheet has the samples' names both in {where} and in {other}, in "
+                "different orders. Drop the one that does not name each row's own sample."
+            )
+    return names
 
 
 def _as_frame(metadata: Any) -> Any:
@@ -101,29 +192,44 @@ def _as_frame(metadata: Any) -> Any:
 
 
 def _column(sheet: Any, name: str) -> Any:
-    if sheet[name].ndim > 1:
-        raise InputError(f"The sample sheet has several columns named {show(name)}. Rename them.")
-    return _blanks_missing(sheet[name])
-
-
-def _blanks_missing(column: Any) -> Any:
-    return column.mask([isinstance(cell, str) and not cell.strip() for cell in column])
-
-
-def _typed(column: Any) -> Any:
-    """Return plain numbers, or else a factor with only the levels that occur."""
+    """Return plain numbers, or else a factor."""
     import pandas as pd
 
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        column = pd.Series(column.tolist(), column.index)  # This drops pandas' nullable types.
+    if sheet[name].ndim > 1:
+        raise InputError(f"The sample sheet has several columns named {show(name)}. Rename them.")
+    column = sheet[name]
+    if column.dtype != "category":
+        # This drops pandas' nullable types. In whole numbers, a formula's powers would overflow.
+        cells = [None if isinstance(cell, str) and not cell.strip() else cell for cell in column]
+        column = pd.Series(cells).mask(column.isna()).infer_objects()
         if column.dtype.kind in "biuf":
-            return column
+            return column if column.dtype.kind == "b" else column.astype(np.float64)
     try:
-        return column.astype("category").cat.remove_unused_categories()
+        return pd.Series(stripped(pd.Categorical(column)))
     except TypeError:
         raise InputError(
             f"The sample sheet must hold names or numbers, not {show(column.iloc[0])}."
         ) from None
+
+
+def _without_unused(column: Any) -> Any:
+    return column.cat.remove_unused_categories() if column.dtype == "category" else column
+
+
+def _are_labels(name: str, column: Any) -> bool:
+    """Return whether whole numbers repeat, in a column that is called like a batch."""
+    is_whole = column.dtype.kind == "f" and (column == column.round()).all()
+    return bool(
+        is_whole and 2 < column.nunique() < len(column) and _NAMES_LABELS.search(words(name))
+    )
+
+
+def _taken_as_labels(name: str) -> Diagnostic:
+    message = (
+        f"{show(name)} is called like a batch or a subject, so its numbers were taken as the "
+        f"levels of a factor. For a slope, write I({as_written(name)}) in the design."
+    )
+    return Diagnostic("number_as_label", "note", message)
 
 
 def _left_out(samples: Samples, kept: Mask, columns: list[str]) -> Diagnostic:

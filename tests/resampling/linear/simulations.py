@@ -4,14 +4,12 @@ Run as a module, it prints the table of docs/linear-models.md. The tests run it 
 """
 
 import sys
-import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 
 import numpy as np
 
 import mfdp_widget as mfdp
-from tests.benchmarks.timing import print_table
 
 ROWS, REAL, COPIES = 300, 30, 59
 example = cache(mfdp.example)
@@ -77,20 +75,55 @@ def three_groups(rng):
     return call(values, "~ C(x) + age", x=x, age=age)
 
 
+def negative_binomial(rng, means):
+    shape = 1 / (0.02 + 0.1 * rng.random((len(means), 1)))
+    return rng.poisson(means * rng.gamma(shape, 1 / shape, means.shape))
+
+
 def counts(rng, depth=2.0):
-    """Negative binomial. The second group is deeper, by up to `depth` times."""
+    """The second group is deeper, by up to `depth` times."""
     x = np.arange(10) >= 5
     means = rng.lognormal(4, 1.5, (ROWS, 1)) * depth ** ((x + rng.random(10)) / 2 - 1)
     means = means * 2 ** (effects(rng, x, 1, REAL) - 8)
-    shape = 1 / (0.02 + 0.1 * rng.random((ROWS, 1)))
-    return call(
-        rng.poisson(means * rng.gamma(shape, 1 / shape, means.shape)), "~ x", x=x, counts=True
+    return call(negative_binomial(rng, means), "~ x", x=x, counts=True)
+
+
+def many_go_up(rng, size=8):
+    x, means = np.arange(2 * size) >= size, rng.lognormal(4, 1.5, (2000, 1))
+    means = (
+        means * rng.lognormal(0, 0.1, x.size) * np.where(np.outer(np.arange(2000) < 400, x), 3, 1)
     )
+    return call(negative_binomial(rng, means), "~ x", x=x, counts=True, real=400)
 
 
-def unequal_spread(rng):
-    x = np.arange(20) < 4
-    return call(noise(rng, 20) * np.where(x, 2, 1) + effects(rng, x, 3, REAL), "~ x", x=x)
+def unequal_spread(rng, ratio, sizes=(4, 16), df=np.inf):
+    """The rows are independent, which leaves the bounds least room."""
+    x, shape = np.arange(sum(sizes)) < sizes[0], (2000, sum(sizes))
+    errors = rng.standard_t(min(df, 1e6), shape) / np.sqrt(rng.chisquare(5, (2000, 1)) / 5)
+    return call(errors * np.where(x, ratio, 1) + rng.normal(8, 3, (2000, 1)), "~ x", x=x, real=0)
+
+
+def with_subjects(rng, contrast="arm", design="~ arm * time", times=2, repeats=2, **options):
+    """Twelve subjects in two arms, each with its own level and its own response at each time."""
+    subject, time, _ = np.indices((12, times, repeats)).reshape(3, -1)
+    arm = subject % 2
+    values = noise(rng, subject.size) + noise(rng, 12)[:, subject]
+    values += noise(rng, 12 * times)[:, subject * times + time]
+    values += effects(rng, np.c_[arm, time, arm * time], 3, REAL)
+    values[rng.random(values.shape) < options.pop("missing", 0)] = np.nan
+    kept = rng.random(subject.size) >= options.pop("lost", 0)
+    sheet = {"arm": arm, "time": np.array(list("abcd"))[time], "donor": subject}
+    options = {name: each[kept] for name, each in sheet.items()} | options
+    return call(values[:, kept], design, contrast, **options)
+
+
+def donors_counts(rng):
+    """Each donor has three libraries, of very uneven depth."""
+    donor, x = np.arange(30) // 3, np.arange(30) >= 15
+    means = rng.lognormal(3, 1.5, (ROWS, 1)) * rng.lognormal(0, 0.3, (ROWS, 10))[:, donor]
+    means = means * 2 ** (effects(rng, x, 1, REAL) - 8) * rng.lognormal(0, 0.7, 10)[donor]
+    options = {"x": x, "donor": donor, "subject": "donor", "counts": True}
+    return call(negative_binomial(rng, means), "~ x", **options)
 
 
 def patients(rng, count):
@@ -121,6 +154,19 @@ def patients_with_outcome(rng):
     return call(values, "~ x + age + sex", x=x, age=age, sex=sex, real=0)
 
 
+def noisier_patients(rng):
+    values, x = patients(rng, 20)[0], np.arange(20) < 4
+    added = rng.normal(size=values.shape) * values.std(axis=1, keepdims=True) * x
+    return call(values + added, "~ x", x=x, real=0)
+
+
+def patients_twice(rng, count=10, share=1.0, **options):
+    """Each patient is measured twice. Two other patients lend the noise."""
+    values, patient = patients(rng, 3 * count)[0], np.arange(2 * count) // 2
+    twice = share * values[:, patient] + values[:, count:]
+    return call(twice, "~ x", x=patient < count // 2, patient=patient, real=0, **options)
+
+
 def wild_type_halves(rng):
     wild = example("yeast_counts").filter(like="wild_type").to_numpy()
     rows = rng.choice(len(wild), 1000, replace=False)
@@ -143,36 +189,77 @@ SOUND = {
     "patients: 6 against 18, with an age that follows the groups, and sex": patients_by_age,
     "patients: a skewed outcome, age and sex, n = 30": patients_with_outcome,
     "yeast counts: random halves of the wild type": wild_type_halves,
+    "`subject=`: between subjects": partial(with_subjects, design="~ arm + time", subject="donor"),
+    "`subject=`: within subjects": partial(
+        with_subjects, contrast="time", design="~ arm + time", subject="donor"
+    ),
+    "`subject=`: their interaction": partial(with_subjects, contrast="arm:time", subject="donor"),
+    "`subject=`: an F test of three times": partial(
+        with_subjects, contrast="time", design="~ time", times=3, subject="donor"
+    ),
+    "`subject=`: its interaction, with lost samples and missing values": partial(
+        with_subjects, contrast="arm:time", times=3, lost=0.15, missing=0.1, subject="donor"
+    ),
+    "`subject=`: the three kinds as one family": partial(
+        with_subjects,
+        contrast={name: name for name in ("arm", "time", "arm:time")},
+        subject="donor",
+    ),
+    "`subject=`: counts of uneven depth": donors_counts,
+    "`subject=`: patients, each measured twice": partial(patients_twice, subject="patient"),
+}
+REPAIRED = {
+    "4 against 16, where the 4 have 1.3 times the spread": partial(unequal_spread, ratio=1.3),
+    "the same with heavy tails": partial(unequal_spread, ratio=1.3, df=4),
+    "the same with twice the spread": partial(unequal_spread, ratio=2),
+    "8 against 8, with twice the spread": partial(unequal_spread, ratio=2, sizes=(8, 8)),
+    "16 against 4, where the 16 have twice the spread": partial(
+        unequal_spread, ratio=2, sizes=(16, 4)
+    ),
+    "patients: 4 against 16, with noise added to the 4": noisier_patients,
+    "counts, with one group a tenth as deep": partial(counts, depth=100),
+    "counts, 8 against 8, of which a fifth go up threefold": many_go_up,
+    "the same, 40 against 40": partial(many_go_up, size=40),
+    "`strata=` whose effects differ": partial(
+        with_subjects, contrast="time", design="~ time", repeats=4, strata="donor"
+    ),
 }
 BROKEN = {
     "the first, with the batch left out of the design": lambda rng: batch_that_follows(rng, "~ x"),
-    "4 against 16, where the 4 have twice the spread": unequal_spread,
-    "counts, with one group a tenth as deep": lambda rng: counts(rng, 100),
+    "patients, each measured twice, with no `subject=`": patients_twice,
+    "the same with only six patients": partial(patients_twice, count=6),
+    "ten whose two samples have a correlation of only 0.2": partial(patients_twice, share=0.5),
 }
+STUDIES = SOUND | REPAIRED | BROKEN
 METHODS = ({}, {"confidence": 0.95}, {"method": "simes", "confidence": 0.95})
 
 
 def one_study(draw, seed, methods):
-    """Return whether each method's bounds fail, and last whether the values drew a warning."""
+    """Return whether each method's bounds fail, whether it was refused, and whether repaired."""
     real, options = draw(np.random.default_rng(seed))
-    tests = mfdp.linear_model(**options, n_resamples=COPIES, seed=seed)
-    nulls = np.sort(tests.p[real:][tests.p[real:] <= 0.1])
-    with warnings.catch_warnings(action="ignore", category=mfdp.MFDPWarning):
+    try:
+        tests = mfdp.linear_model(**options, n_resamples=COPIES, seed=seed)
         analyses = [mfdp.analyze(tests, **each) for each in methods]
-    fails = [(np.arange(1, nulls.size + 1) > each.bound(nulls)).any() for each in analyses]
-    return [*fails, any(each.level == "warning" for each in analyses[0].diagnostics)]
+    except mfdp.InputError as error:
+        if "allow=" not in str(error):
+            raise
+        return [False] * len(methods) + [True, False]
+    is_null = np.arange(tests.p.size) % len(options["samples"]) >= real
+    fails = [each.select(is_null).true_discoveries > 0 for each in analyses]
+    repairs = ("unequal_spread", "related_samples")
+    return [*fails, False, any(each.code in repairs for each in analyses[0].diagnostics)]
 
 
 def rates(name, repeats, methods=METHODS):
-    draw = (SOUND | BROKEN)[name]
-    return np.mean([one_study(draw, seed, methods) for seed in range(repeats)], axis=0)
+    return np.mean([one_study(STUDIES[name], seed, methods) for seed in range(repeats)], axis=0)
 
 
 if __name__ == "__main__":
-    repeats, studies = int(sys.argv[1]) if sys.argv[1:] else 2000, SOUND | BROKEN
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 1000
+    print("| study | 50% | 95% | Simes, 95% | refused | weighted, or strata as subjects |")
+    print("| --- " * 6 + "|")
     with ProcessPoolExecutor() as pool:
-        found = list(pool.map(partial(rates, repeats=repeats), studies))
-    print_table(
-        ["study", "50%", "95%", "Simes, 95%", "warned"],
-        [[name, *(f"{x:.3f}" for x in row)] for name, row in zip(studies, found, strict=True)],
-    )
+        for name, found in zip(
+            STUDIES, pool.map(partial(rates, repeats=repeats), STUDIES), strict=True
+        ):
+            print(f"| {name} | {' | '.join(f'{each:.3f}' for each in found)} |", flush=True)

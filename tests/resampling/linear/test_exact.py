@@ -39,7 +39,11 @@ def reference_case(case, **options):
     if "columns" in case:
         table = table.iloc[:, case["columns"]]
         sheet = yeast_sheet(table)
-    options |= {"contrast": case["contrast"], "counts": case.get("counts", False)}
+    if case.get("counts"):  # This case has the sizes that come from all the rows.
+        table = table[table.mean(axis=1) >= 10]
+        whole = table[table.all(axis=1)]
+        table = np.log2(1 + table / whole.div(stats.gmean(whole, axis=1), axis=0).median())
+    options |= {"contrast": case["contrast"]}
     return mfdp.linear_model(table, case["design"], sheet, **options)
 
 
@@ -160,21 +164,24 @@ def test_screening_holds_every_copy(name, kind, moderated):
     if kind == "ties":
         values = 1.0 * (values > values.mean(axis=1, keepdims=True) + 1)
     if kind == "huge effects":
-        values = values + np.outer(np.geomspace(1, 1e9, 600), x[:, 0])
+        values = values + np.outer(np.geomspace(1e-2, 1e9, 600), x[:, 0])
     options = {"contrast": contrast, "strata": strata, "moderated": moderated, "n_resamples": 19}
     copies = unwrap(tests := mfdp.linear_model(values, formula, sheet, **options)).copies
     carefully = copies.examples()
     for settings in SETTINGS[::3]:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("mfdp_widget.fitting.issue_warnings", lambda _: None)
-            line = unwrap(mfdp.analyze(tests, **settings)).envelope.line
-        kappas = line.kappas
-        expected = np.array([line.cover.kappa(line.cover.tail(p)) for p in carefully], float)
+            line = unwrap(mfdp.analyze(tests, allow="filtered", **settings)).envelope.line
+        kappas, s2 = line.kappas, line.tails.t_range[1]
+        left = np.delete(carefully, kappas._taken_out, axis=1)
+        expected = np.array([kappas.cover.kappa(np.sort(p[p <= s2])) for p in left], float)
         assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
-        kappas._work[:] = 10**6  # Or it would leave out those that are quick to settle.
-        kappas.narrow(every := np.arange(19))
+        kappas._refresh(np.inf)
+        kappas._seen["work"] = 10**6  # Or it would leave out those that are quick to settle.
+        kappas._narrow(every := np.arange(19))
         assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
-        assert np.array(kappas.exact(every), float).tolist() == expected.tolist()
+        found = map(kappas.cover.kappa, kappas._tails(every, whole=False))
+        assert np.array([*found], float).tolist() == expected.tolist()
 
 
 @MISSING

@@ -12,10 +12,10 @@ import pytest
 from scipy import sparse, stats
 
 import mfdp_widget as mfdp
-from mfdp_widget.engine.null_copies import LineFamily
+from mfdp_widget.engine.kappas import LineFamily
 from mfdp_widget.facade import unwrap
 from mfdp_widget.resampling import progress
-from mfdp_widget.resampling.linear.statistic import Rows
+from mfdp_widget.resampling.linear.rows import Rows
 from tests.resampling.linear.studies import found, sheet_of, values_for
 from tests.resampling.test_inputs import peak
 
@@ -187,7 +187,7 @@ def test_samples_with_a_missing_covariate_are_left_out_and_named(gap):
         ({"contrast": ("group", "b", "A")}, "'A' is no level of 'group'.* Choose from 'a', 'b'"),
         ({"contrast": ("group", "a", "a")}, "with itself"),
         ({"contrast": ("group", "a")}, "contrast must be a term of the design, one of 'group'"),
-        ({"design": "~ run", "contrast": ("run", 3, 1)}, r"no factor in the design.*C\(run\)"),
+        ({"design": "~ age", "contrast": ("age", 3, 1)}, r"no factor in the design.*C\(age\)"),
         ({"design": "~ group + same", "contrast": "same"}, "the same for all the samples"),
         (
             {"design": "~ batch", "contrast": "batch", "strata": "pair"},

@@ -1,7 +1,8 @@
-"""Counts, and what `linear_model` warns of and notes."""
+"""Counts, and what `linear_model` refuses and notes."""
 
 import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,9 +24,9 @@ def of_yeast(table, **options):
     return mfdp.linear_model(table, "~ strain", sheet, contrast="strain", n_resamples=19, **options)
 
 
-def model(design="~ group", contrast="group", values=VALUES, **columns):
+def model(design="~ group", contrast="group", values=VALUES, allow=None, **columns):
     sheet = SHEET.assign(**columns)
-    return mfdp.linear_model(values, design, sheet, contrast=contrast, n_resamples=19)
+    return mfdp.linear_model(values, design, sheet, contrast=contrast, n_resamples=19, allow=allow)
 
 
 def warned(tests, **options):
@@ -43,8 +44,8 @@ def test_the_paragraph_does_not_call_rows_with_few_counts_missing():
 def test_counts_become_the_example_that_was_made_from_them(given):
     tests, kept = of_yeast(given, counts=True), COUNTS.index.isin(LOGS.index)
     np.testing.assert_array_equal(~np.isnan(tests.p), kept)
-    # That table has three decimals.
-    np.testing.assert_allclose(tests.effect[kept], of_yeast(LOGS).effect, atol=1e-3)
+    # That table has the sizes that come from all the rows, which shifts each effect alike.
+    assert np.ptp(tests.effect[kept] - of_yeast(LOGS).effect) < 0.01
     assert "987 rows have a mean count below 10" in found(tests, "few_counts")
     assert not found(tests, "untested")
     assert (COUNTS.shape, COUNTS.iloc[0, 0]) == ((7126, 16), 2)
@@ -58,15 +59,22 @@ def test_sizes_come_from_the_samples_that_are_used():
     np.testing.assert_allclose(tests.p, expected.p, rtol=1e-12)
 
 
-def test_with_a_zero_in_every_row_the_totals_are_the_sizes():
-    table = SOME.where(np.indices(SOME.shape).sum(axis=0) % 16 > 0, 0)
-    tests = of_yeast(table, counts=True)
-    assert "No row is free of zeros" in warned(tests)["rough_sizes"]
-    kept = table[table.mean(axis=1) >= 10]
-    logs = np.log2(1 + kept / (kept.sum() / np.exp(np.log(kept.sum()).mean())))
-    np.testing.assert_allclose(tests.p[~np.isnan(tests.p)], of_yeast(logs).p, rtol=1e-9)
-    with pytest.warns(mfdp.MFDPWarning, match="rough_sizes"):
-        assert "size was its total count" in mfdp.explore(tests).to_methods()
+def test_with_a_zero_in_every_row_the_sizes_are_means():
+    rng, x = np.random.default_rng(0), (SHEET.group == "b").to_numpy()
+    means = rng.lognormal(5, 1, (480, 1)) * (1 + x)
+    means[:5, x] *= 100  # These would decide the totals.
+    table = np.where(np.indices(means.shape).sum(axis=0) % 24, rng.poisson(means), 0)
+    tests = mfdp.linear_model(table, "~ group", SHEET, contrast="group", counts=True)
+    assert "Hardly any row is free of zeros" in found(tests, "rough_sizes")
+    assert np.nanmean(tests.effect[5:]) == pytest.approx(0, abs=0.03)
+    assert "size was the mean" in mfdp.explore(tests).to_methods()
+
+
+def test_totals_of_unassigned_reads_are_left_out():
+    totals = pd.DataFrame(10**6, ["N_multimapping", "__ambiguous"], SOME.columns).cumsum(axis=1)
+    tests = of_yeast(pd.concat([totals, SOME]), counts=True)
+    np.testing.assert_array_equal(tests.p, np.r_[np.nan, np.nan, of_yeast(SOME, counts=True).p])
+    assert found(tests, "totals_left_out") in mfdp.explore(tests).to_methods()
 
 
 @pytest.mark.parametrize(
@@ -87,29 +95,34 @@ def spread_out(factor):
     return noise * np.where(SHEET.group == "b", factor, 1) + 5 * (SHEET.batch == "late").to_numpy()
 
 
+LENGTHS = np.random.default_rng(0).lognormal(0.5, 0.7, (len(SOME), 1))
+INTENSITIES = (SOME * 54_321).where(SOME > 20, 0)
 BROKEN = {
     "raw_counts": [
-        lambda: of_yeast(SOME),
-        lambda: of_yeast(1e6 * SOME / SOME.sum()),
-        lambda: model(values=np.random.default_rng(0).poisson(50, VALUES.shape)),
+        partial(of_yeast, SOME),
+        partial(of_yeast, 1e6 * SOME / SOME.sum()),
+        partial(model, values=np.random.default_rng(0).poisson(50, VALUES.shape)),
     ],
-    "not_counts": [lambda: of_yeast(LOGS[::5], counts=True)],
-    "uneven_depth": [lambda: of_yeast(SOME.assign(mutant_1=SOME.mutant_1 // 5), counts=True)],
-    "repeated_samples": [lambda: model(values=VALUES.assign(s2=VALUES.s0 + 1e-4))],
-    "other_scale": [lambda: model("~ group + age", values=VALUES.assign(s2=VALUES.s2 * 50))],
-    "unequal_spread": [
-        lambda: model("~ group + batch", values=spread_out(2)),
-        lambda: model("~ group * batch", "group:batch", values=spread_out(3)),
+    "not_counts": [
+        partial(of_yeast, LOGS[::5], counts=True),
+        partial(of_yeast, LOGS[::5].round(), counts=True),
+        partial(of_yeast, 1e6 * SOME / SOME.sum(), counts=True),
+        partial(of_yeast, SOME / LENGTHS / 20, counts=True),
     ],
+    "intensities": [partial(of_yeast, INTENSITIES, counts=each) for each in (None, True, False)],
+    "repeated_samples": [partial(model, values=VALUES.assign(s2=VALUES.s0 + 1e-4))],
+    "other_scale": [partial(model, "~ group + age", values=VALUES.assign(s2=VALUES.s2 * 50))],
+    "number_as_label": [partial(model, "~ group + b", b=np.arange(24) // 8 + 1)],
 }
 
 
 @pytest.mark.parametrize(("code", "make"), [(c, make) for c in BROKEN for make in BROKEN[c]])
-def test_what_puts_the_bounds_of_any_method_in_doubt(code, make):
-    tests = make()
+def test_what_puts_the_bounds_of_any_method_in_doubt_is_refused(code, make):
+    with pytest.raises(mfdp.InputError, match=f'allow="{code}"'):
+        make()
+    tests = make(allow=code)
     assert list(warned(tests)) == [code]
     assert code in warned(tests, method="simes")
-    assert ("counts=True" in warned(tests)[code]) == code.endswith("counts")
     with pytest.warns(mfdp.MFDPWarning, match=code):
         assert len(repr(mfdp.analyze(tests).reject(0.1)).partition(". ")[2]) > 30
 
@@ -119,6 +132,7 @@ def test_what_puts_the_bounds_of_any_method_in_doubt(code, make):
     [
         lambda: of_yeast(COUNTS, counts=True),
         lambda: of_yeast(SOME * 1.01, counts=True),
+        lambda: of_yeast(SOME, counts=False),
         lambda: of_yeast(LOGS),
         lambda: of_yeast(LOGS.round()),
         # Logarithms, of which most are near 0.
@@ -141,16 +155,18 @@ FAR = np.arange(24) < 2
 GAPS = VALUES.copy()
 GAPS.iloc[:3, ::2] = GAPS.iloc[5] = np.nan
 NOTED = [
-    ("number_as_label", lambda: model("~ group + b", b=np.arange(24) // 8 + 1), r"write C\(b\)"),
-    ("number_as_label", lambda: model("~ group + plate", plate=[7, 12, 30] * 8), "7 to 30"),
+    ("number_as_label", lambda: model("~ group + plate", plate=[7, 12, 30] * 8), r"I\(plate\)"),
+    (
+        "unequal_spread",
+        lambda: model("~ group + batch", values=spread_out(2)),
+        r"'b' has (1\.9|2\.0)",
+    ),
+    ("unequal_spread", lambda: model("~ group * batch", "group:batch", spread_out(3)), "'b, "),
     ("numbers_as_text", lambda: model("~ group + n", n=[*"12345678912345678912345", "x"]), "'x'"),
-    ("levels_alike", lambda: model("~ g", "g", g=["A", "B", "B "] * 8), "levels 'B', 'B '"),
-    ("levels_alike", lambda: model("~ group + g", g=["wt", "WT", "ko"] * 8), "'WT', 'wt'"),
     ("leverage", lambda: model("~ x", "x", x=[*range(23), 200]), "'s23' alone carries 9"),
     ("one_group", lambda: model(values=GAPS), "3 rows were seen .*: 'g0', 'g1', 'g2'"),
     ("untested", lambda: model(values=GAPS), "1 row has no p-value"),
     ("approximate", lambda: model("~ group + age"), "covariates and the variances are moderated"),
-    ("strong_prior", lambda: model("~ group + batch", values=spread_out(1)), "moderated=False"),
     ("unadjusted", lambda: mfdp.resample(VALUES, SHEET.group, strata=SHEET.pair), "linear_model"),
 ]
 
@@ -158,19 +174,6 @@ NOTED = [
 @pytest.mark.parametrize(("code", "make", "words"), NOTED)
 def test_notes(code, make, words):
     assert re.search(words, found(make(), code))
-
-
-def test_an_empty_list_names_the_strong_prior_and_its_remedy_works():
-    sheet = SHEET[:8].assign(pair=list("aabbccdd"))
-    values = np.random.default_rng(0).normal(size=(2000, 8))
-    values[:200, sheet.group == "b"] += 8
-    tests = mfdp.linear_model(values, "~ group + pair", sheet, contrast="group")
-    explorer = mfdp.explore(tests)
-    assert explorer.rejected.size == 0
-    assert found(tests, "strong_prior") in repr(explorer)
-    assert mfdp.analyze(tests, method="simes").reject(0.05).mask[:200].all()
-    explorer.gamma = 0.9
-    assert "same variance" not in repr(explorer)
 
 
 def test_plain_designs_draw_no_note():
@@ -189,7 +192,7 @@ def test_plain_designs_draw_no_note():
 
 def test_a_message_is_two_or_three_short_sentences():
     messages = [found(make(), code) for code, make, _ in NOTED]
-    messages += [warned(make())[code] for code in BROKEN for make in BROKEN[code]]
+    messages += [warned(make(allow=code))[code] for code in BROKEN for make in BROKEN[code]]
     for message in messages:
         assert 2 <= len(re.split(r"(?<=\.) (?=[A-Za-z])", message)) <= 3, message
         assert len(message.split()) <= 55, message

@@ -1,0 +1,83 @@
+"""What each row is fitted on, as vectors over its values, and how a null copy rearranges them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mfdp_widget.engine.arrays import Counts, Floats, Mask
+from mfdp_widget.resampling.linear.projection import IN_SPAN, orthonormal, without
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """Both sets of vectors are orthonormal, and orthogonal to each other.
+
+    A *unit* is what a copy moves: a sample, or a subject with one value or several in a row.
+
+    Attributes
+    ----------
+    nuisance : ndarray
+        Spans the strata, and all of the design that is not tested.
+    tested : ndarray
+        Spans what is left of the contrast once that is taken out.
+    scale : float
+        With one tested vector, its coefficient is the effect times this.
+    strata : ndarray
+        Each unit's stratum, within which it is permuted.
+    groups : dict
+        The values of each group that is compared, which might differ in spread.
+    flips : bool
+        Whether the units change sign too.
+    """
+
+    nuisance: Floats
+    tested: Floats
+    scale: float
+    strata: Counts
+    groups: dict[str, Mask] = field(default_factory=dict)
+    flips: bool = False
+
+    @classmethod
+    def of(cls, nuisance: Floats, contrast: Floats, strata: Counts, **more: Any) -> "Regressors":
+        """Take an orthonormal `nuisance` out of the contrast. What it holds of that becomes 0."""
+        lengths = np.linalg.norm(contrast, axis=1, keepdims=True)
+        left = without(nuisance, without(nuisance, contrast / np.where(lengths, lengths, 1)))
+        tested, shares = orthonormal(left)
+        return cls(nuisance, tested, float(shares[0] * lengths[0, 0]), strata, **more)
+
+    @property
+    def is_estimable(self) -> bool:
+        """Whether all of the contrast can be told from the nuisance."""
+        return bool(self.tested.any(axis=1).all())
+
+    @property
+    def df(self) -> int:
+        """The residual degrees of freedom of a row with nothing missing."""
+        return int(self.tested.shape[1]) - len(self.nuisance) - len(self.tested)
+
+    @property
+    def has_intercept(self) -> bool:
+        """Whether a row may be shifted with no change to its test."""
+        return bool(np.abs(without(self.nuisance, np.ones_like(self.tested[:1]))).max() < IN_SPAN)
+
+    @property
+    def has_covariates(self) -> bool:
+        """Whether anything is adjusted for that the rearrangements do not keep as it is."""
+        return len(self.nuisance) > (0 if self.flips else self.strata.max() + 1)
+
+    @property
+    def by_unit(self) -> Floats:
+        """The tested vectors, with a row for each unit."""
+        return self.tested.T.reshape(self.strata.size, -1)
+
+    def rearranged(self, sources: NDArray[Any]) -> Floats:
+        """Return `tested` under each rearrangement, with the nuisance taken out again.
+
+        A source beyond the last unit stands for a unit with its sign flipped. A vector becomes 0
+        if it lands in the span of the nuisance.
+        """
+        moved = np.vstack([self.by_unit, -self.by_unit])[sources]
+        moved = moved.reshape(len(sources), -1, len(self.tested)).swapaxes(1, 2)
+        return orthonormal(without(self.nuisance, moved))[0]
