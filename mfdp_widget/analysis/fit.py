@@ -31,7 +31,7 @@ from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import Sentences
 from mfdp_widget.engine.adjusted_rows import adjusted_tail, spread
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError

@@ -8,10 +8,10 @@ from typing import Any
 from mfdp_widget.analysis import options
 from mfdp_widget.display.promise import Promise
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.engine.methods import MIRROR
 from mfdp_widget.engine.methods.method import Method, MethodSettings, exact_offset
-from mfdp_widget.engine.null_copies import NullCopies
 from mfdp_widget.engine.numerics.reflection import Reflection
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.tails import Tails, UnsortedTails, sort_tails, split_off

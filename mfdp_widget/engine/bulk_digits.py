@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
-from mfdp_widget.engine.null_copies import spread_over
+from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.engine.printed_digits import Digits
 
 # The digits are read in the highest decade that has so many values, and from at most so many.

@@ -10,7 +10,7 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.bulk_digits import rounding_of
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.engine.numerics.sorting import run_ends
 from mfdp_widget.engine.printed_digits import Digits, digits_of, most_of
 from mfdp_widget.engine.tails import Tails

@@ -8,7 +8,7 @@ import numpy as np
 
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.inputs.ids.text import id_texts
 from mfdp_widget.version import __version__
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,18 +25,20 @@ RECOMPUTED = Diagnostic(
 
 
 def is_recomputed(record: Json, data: Json) -> bool:
-    """Return whether another release made the record from samples, with the rows of this `data`."""
+    """Return whether another release made the record from samples, and got other p-values."""
     old = record["data"]
-    are_samples = "samples_sha256" in old and old.get("release") != data.get(
-        "release", old.get("release")
+    is_other = (
+        "samples_sha256" in old.keys() & data.keys() and old.get("release") != data["release"]
     )
-    return are_samples and all(old[key] == data[key] for key in ("rows", "ids_sha256"))
+    return is_other and any(old[key] != data[key] for key in ("p_sha256", "samples_sha256"))
 
 
 def migrated(record: Json, fit: Fit) -> Json:
     """Return the record in terms of the fit's rows; unchanged if it belongs to other data."""
     if is_recomputed(record, fingerprint(fit)):
-        return _with_copies(record | {"data": fingerprint(fit)}, fit)
+        for earlier in chain([fit], fit.under_other_ids()):
+            if fingerprint(earlier)["ids_sha256"] == record["data"]["ids_sha256"]:
+                return _with_copies(_carried(record, earlier, None, fit), fit)
     with suppress(InputError):  # A column that cannot be read is not the one that was.
         for earlier, rows in _readings(fit, record["data"]):
             if not difference(record["data"], fingerprint(earlier)):

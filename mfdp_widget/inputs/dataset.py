@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence, count_tests, summed
 from mfdp_widget.inputs.annotations.direction import Direction, find_direction, of_contrasts

@@ -11,9 +11,9 @@ import numpy as np
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.copies.kappas import Kappas, LineFamily
+from mfdp_widget.engine.copies.null_copies import EXAMPLES, NullCopies, spread_over
 from mfdp_widget.engine.methods.method import exact_offset
-from mfdp_widget.engine.null_copies import EXAMPLES, NullCopies, spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import says_nothing
 from mfdp_widget.inputs.dataset import Dataset

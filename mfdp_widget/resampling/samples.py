@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
-from mfdp_widget.engine.null_copies import spread_over
+from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.dask_guard import refuse_dask

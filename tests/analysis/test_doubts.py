@@ -245,7 +245,9 @@ def test_a_message_is_two_or_three_short_sentences():
         "p < 0.05"
     )
     inputs += [cut, UNIFORM.repeat(2), 10.0 ** np.log10(UNIFORM).round()]
-    inputs += [make() for make, _, _ in BROKEN_SAMPLES.values()]
+    inputs += [
+        mfdp.resample(v, groups, allow=code) for v, groups, code, _ in BROKEN_SAMPLES.values()
+    ]
     messages = {
         each.message for data in inputs for each in quietly(data, allow=REFUSED).diagnostics
     }

@@ -177,14 +177,20 @@ def test_each_contrast_has_its_own_kind_of_effect():
         _ = below.within("none").up
 
 
-@pytest.mark.filterwarnings("ignore:skewed")
+@pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
 @pytest.mark.parametrize("has_groups", [True, False], ids=["rank sum", "signed ranks"])
 def test_a_rank_test_points_as_its_ranks_do(has_groups):
     values, second = np.random.default_rng(0).normal(size=(200, 20)), np.arange(20) >= 10
     values[:50, second if has_groups else slice(None)] += 2.5
     # So the mean falls, though nearly every sample rises.
     values[np.arange(50), 10 + np.arange(50) % 10] = -80
-    tests = mfdp.resample(values, second if has_groups else None, test="wilcoxon", n_resamples=19)
+    tests = mfdp.resample(
+        values,
+        second if has_groups else None,
+        test="wilcoxon",
+        n_resamples=19,
+        allow=["skewed", "unequal_spread"],
+    )
     if has_groups:
         u = stats.mannwhitneyu(values[:, second], values[:, ~second], axis=1).statistic
         expected = u > 50

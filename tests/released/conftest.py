@@ -1,6 +1,6 @@
 import pytest
 
-from mfdp_widget.engine.kappas import LineFamily
+from mfdp_widget.engine.copies.kappas import LineFamily
 from mfdp_widget.engine.methods import resampling
 
 

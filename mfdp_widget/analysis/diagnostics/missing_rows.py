@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from mfdp_widget.engine.null_copies import NullCopies
+from mfdp_widget.engine.copies.null_copies import NullCopies
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.text import lies_or_lie, show_number

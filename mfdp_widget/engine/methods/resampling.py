@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.kappas import Kappa, Kappas, LineFamily
+from mfdp_widget.engine.copies.kappas import Kappa, Kappas, LineFamily
 from mfdp_widget.engine.line import Line
 from mfdp_widget.engine.methods.method import Construction, Method, MethodSettings, exact_offset
 from mfdp_widget.engine.numerics.decimals import as_fraction

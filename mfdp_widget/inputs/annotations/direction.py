@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, read_only
-from mfdp_widget.engine.null_copies import spread_over
+from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.other_columns import OtherColumns
 from mfdp_widget.inputs.columns import names

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
-from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.copies.kappas import Kappas, LineFamily
 from mfdp_widget.engine.numerics.rounding import ROUNDING
 from mfdp_widget.resampling.core.levels import CLOSE, Levels, close_bounds, least_t
 from mfdp_widget.resampling.core.schemes import Scheme

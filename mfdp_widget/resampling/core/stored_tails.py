@@ -6,7 +6,7 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.engine.kappas import Kappas, LineFamily
+from mfdp_widget.engine.copies.kappas import Kappas, LineFamily
 
 _ENTRY = np.dtype([("p", np.float64), ("row", np.int64)])
 

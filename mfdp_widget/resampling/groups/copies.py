@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.kappas import Kappas, LineFamily
-from mfdp_widget.engine.null_copies import EXAMPLES, spread_over
+from mfdp_widget.engine.copies.kappas import Kappas, LineFamily
+from mfdp_widget.engine.copies.null_copies import EXAMPLES, spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.direction import Direction
 from mfdp_widget.resampling.core.copies import ResampledCopies

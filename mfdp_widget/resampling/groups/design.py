@@ -22,11 +22,11 @@ from mfdp_widget.resampling.groups.row_tests import (
     SignedRank,
     Welch,
 )
-from mfdp_widget.resampling.linear import spread
-from mfdp_widget.resampling.linear.projection import of_unit_length
-from mfdp_widget.resampling.linear.regressors import Regressors
-from mfdp_widget.resampling.linear.related import Suspect, most_related, suspects_in
-from mfdp_widget.resampling.linear.row_model import RowModel
+from mfdp_widget.resampling.least_squares import spread
+from mfdp_widget.resampling.least_squares.projection import of_unit_length
+from mfdp_widget.resampling.least_squares.regressors import Regressors
+from mfdp_widget.resampling.least_squares.related import Suspect, most_related, suspects_in
+from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.linear.terms import MOST_COLUMNS
 from mfdp_widget.resampling.sample_sheet import levels_alike, per_sample
 from mfdp_widget.resampling.samples import Samples, membership
@@ -215,7 +215,7 @@ class TwoGroups(Design):
         if model.regressors.df > 0:
             yield self._related(values, table, model)
         if len(values) >= checks.FEWEST_ROWS:
-            yield checks.repeated_samples(values, table, [self.own])
+            yield checks.repeated_samples(values, table, [2 * self.strata + self.own])
             yield checks.other_scale(values, table, [self.own])
             yield _unequal_spread(spread.differences(values, model))
 

@@ -12,9 +12,10 @@ from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.wording import counted, listed, show
 from mfdp_widget.resampling import sample_checks as checks
+from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.formula import as_written
 from mfdp_widget.resampling.linear.model import Model
-from mfdp_widget.resampling.linear.statistic import LinearStatistic
+from mfdp_widget.resampling.sample_sheet import codes_of, combined
 from mfdp_widget.resampling.samples import Samples
 
 # One sample of a normal variable seldom has both this share, and so many times an even one.
@@ -31,14 +32,15 @@ def on_samples(values: Floats, table: Samples, model: Model) -> Iterator[Diagnos
     """Look, in some rows of the table, for columns that are copies or no samples."""
     groups = np.array(list(model.groups.values())).argmax(axis=0)
     sheet, frame = model.sheet, model.sheet.frame
-    known = [groups, sheet.strata.codes]
-    codes = {name: frame[name].factorize()[0] for name in frame}
-    if not sheet.subjects:
-        yield checks.repeated_samples(values, table, [*known, *codes.values()])
     parts = (part for term in model.terms for part in term.parts if part.levels)
     factors = [np.array(list(part.levels.values())).argmax(axis=0) for part in parts]
+    known = [groups, sheet.strata.codes, *factors]
+    if not sheet.subjects:
+        yield checks.repeated_samples(
+            values, table, [combined(known), *(codes_of(frame[name]) for name in frame)]
+        )
     subjects = [sheet.subjects.codes] if sheet.subjects else []
-    yield checks.other_scale(values, table, [*known, *factors, *subjects])
+    yield checks.other_scale(values, table, [*known, *subjects])
 
 
 def on_design(model: Model, tested: set[str]) -> Iterator[Diagnostic]:

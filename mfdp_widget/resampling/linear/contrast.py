@@ -9,8 +9,8 @@ from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
 from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.resampling.least_squares.projection import basis_of, centred
 from mfdp_widget.resampling.linear.formula import as_written
-from mfdp_widget.resampling.linear.projection import basis_of, centred
 from mfdp_widget.resampling.linear.sheet import Sheet
 from mfdp_widget.resampling.linear.terms import Part, Term
 

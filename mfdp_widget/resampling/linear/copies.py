@@ -10,9 +10,9 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.core.copies import ResampledCopies
+from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.model import Model
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
-from mfdp_widget.resampling.linear.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.subjects import Reduction
 from mfdp_widget.resampling.samples import Samples
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.resampling.core.schemes import MOST_COPIES, Permutations
-from mfdp_widget.resampling.linear.regressors import Regressors
+from mfdp_widget.resampling.least_squares.regressors import Regressors
 
 # Numbers of about unit size that are equal on paper differ by less than this.
 _SAME = 1e-11

@@ -11,14 +11,15 @@ from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.inputs.contrasts.contrasts import checked_names
 from mfdp_widget.inputs.contrasts.stacked import naming
 from mfdp_widget.inputs.wording import counted, show
-from mfdp_widget.resampling.linear import checks, spread
+from mfdp_widget.resampling.least_squares import spread
+from mfdp_widget.resampling.least_squares.related import Suspect, most_related, suspects_in
+from mfdp_widget.resampling.least_squares.row_model import RowModel
+from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
+from mfdp_widget.resampling.linear import checks
 from mfdp_widget.resampling.linear.copies import Fitted
 from mfdp_widget.resampling.linear.counts import normalised
 from mfdp_widget.resampling.linear.model import Model
-from mfdp_widget.resampling.linear.related import Suspect, most_related, suspects_in
-from mfdp_widget.resampling.linear.row_model import RowModel
 from mfdp_widget.resampling.linear.sheet import Grouping, Sheet
-from mfdp_widget.resampling.linear.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.subjects import Reduction, reductions
 from mfdp_widget.resampling.sample_checks import FEWEST_ROWS, allowed, varying_rows
 from mfdp_widget.resampling.sample_sheet import codes_of, is_fixed_within
@@ -164,11 +165,9 @@ def _strata_are_subjects(strata: Grouping) -> Diagnostic:
 
 
 def _related_samples(found: Suspect) -> Diagnostic:
-    name = (
-        found.name.name.removeprefix("strata=")
-        if isinstance(found.name, Grouping)
-        else show(found.name)
-    )
+    name = show(found.name)
+    if isinstance(found.name, Grouping):
+        name = found.name.name.removeprefix("strata=")
     seen, or_else = (
         f"Samples with the same {name} are alike",
         ", or add it to the design if it is a batch",

@@ -5,23 +5,22 @@ a linear model on the subjects, which is then fitted like any other.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Counts, Floats, Mask
+from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.wording import counted, show
-from mfdp_widget.resampling.core.schemes import members_of
-from mfdp_widget.resampling.linear.model import Model, groups_of
-from mfdp_widget.resampling.linear.projection import (
-    IN_SPAN,
+from mfdp_widget.resampling.least_squares.estimates import Estimates
+from mfdp_widget.resampling.least_squares.projection import (
     basis_of,
     centred,
     of_unit_length,
     orthonormal,
 )
-from mfdp_widget.resampling.linear.regressors import Regressors
+from mfdp_widget.resampling.least_squares.regressors import Regressors
+from mfdp_widget.resampling.linear.model import Model, groups_of
 from mfdp_widget.resampling.linear.terms import Term, check_width
 from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_fixed_within
 from mfdp_widget.resampling.samples import membership
@@ -34,68 +33,6 @@ _BETWEEN, _WITHIN, _MIXED, _LEVELS = (
     "its own estimate of the part that varies within subjects",
     "its mean at each level",
 )
-
-
-class Estimates:
-    """Fits each unit's samples on `columns`, and gives the first `width` coefficients.
-
-    `shared` has the columns that vary within units, and `is_left_in` marks those of them that the
-    units' own fits leave out. A row with missing values has those taken out first.
-    """
-
-    def __init__(self, units: Counts, columns: Floats, width: int) -> None:
-        from scipy.sparse import csr_matrix
-
-        self.units, self._columns, self.width = units, columns, width
-        self.shared, self.is_left_in = columns[:0], np.zeros(0, bool)
-        self._members = members_of(units)
-        weights = np.empty((width, units.size))
-        for at in self._members:
-            weights[:, at] = self._solved(at, np.ones((1, at.size), bool))[0]
-        rows = (units * width + np.arange(width)[:, None]).ravel()
-        self.matrix: Any = csr_matrix(
-            (weights.ravel(), (rows, np.tile(np.arange(units.size), width)))
-        )
-        # NaN for a unit whose samples cannot give the estimate.
-        self.variances = np.bincount(units, np.square(weights).sum(axis=0))
-
-    def __call__(self, values: Floats) -> Floats:
-        """Return each row's estimates, by unit. A unit's are NaN if too many of its values are."""
-        estimates: Floats = np.ascontiguousarray((self.matrix @ values.T).T)
-        if not (gappy := np.flatnonzero(np.isnan(values).any(axis=1))).size:
-            return estimates
-        present = ~np.isnan(values[gappy])
-        known = self._balanced(np.nan_to_num(values[gappy]), present)
-        for unit, at in enumerate(self._members):
-            patterns, which = np.unique(present[:, at], axis=0, return_inverse=True)
-            weights = self._solved(at, patterns)[which.ravel()]
-            own = slice(unit * self.width, (unit + 1) * self.width)
-            estimates[gappy, own] = np.einsum("rks,rs->rk", weights, known[:, at])
-        return estimates
-
-    def _solved(self, at: Counts, present: Mask) -> Floats:
-        """Return the weights of these samples, for each pattern of those that are present."""
-        design = self._columns[:, at].T * present[:, :, None]
-        weights = np.linalg.pinv(design, IN_SPAN / 100)[:, : self.width]
-        error = np.abs(weights @ design - np.eye(self.width, design.shape[2])).max(axis=(1, 2))
-        return np.where(error[:, None, None] < 10 * IN_SPAN, weights, np.nan)
-
-    def _balanced(self, values: Floats, present: Mask) -> Floats:
-        """Take out what the other terms add, or a mean would depend on which samples it lacks."""
-        if not self.is_left_in.any():
-            return values
-        sums = membership(self.units)
-        sizes = np.maximum(sums @ present.T, 1)
-
-        def within(each: Floats) -> Floats:
-            means = (sums @ (each * present).T / sizes)[self.units].T
-            deviations: Floats = (each - means) * present
-            return deviations
-
-        design = np.stack([within(each) for each in self.shared], axis=2)
-        slopes = np.einsum("rqs,rs->rq", np.linalg.pinv(design, IN_SPAN), within(values))
-        balanced: Floats = values - slopes[:, self.is_left_in] @ self.shared[self.is_left_in]
-        return balanced
 
 
 class Reduction(NamedTuple):
@@ -154,17 +91,17 @@ def _own_estimates(model: Model, kind: str) -> Estimates:
     main = next((term for term in within if _varying(model, term) == varying), None)
     # The effect is measured where these are at their baseline, so each subject must fit them.
     wider = [term for term in model.terms if {*tested.variables} <= {*term.variables}]
-    needed = [t for t in within if any({*t.variables} <= {*w.variables} for w in wider)]
 
+    def is_needed(term: Term) -> bool:
+        return any({*term.variables} <= {*each.variables} for each in wider)
+
+    needed = list(filter(is_needed, within))
     if kind == _BETWEEN:
-        columns = np.vstack([ones, *(term.vectors for term in needed)])
-        estimates = Estimates(units, of_unit_length(columns) * units.size**0.5, 1)
-        others = [t for t in model.terms if _varying(model, t)]
-        if others:
-            estimates.shared = of_unit_length(centred(np.vstack([t.vectors for t in others])))
-            is_left_in = [not any({*t.variables} <= {*w.variables} for w in wider) for t in others]
-            estimates.is_left_in = np.repeat(is_left_in, [len(t.vectors) for t in others])
-        return estimates
+        columns = of_unit_length(np.vstack([ones, *(term.vectors for term in needed)]))
+        others = [term for term in model.terms if _varying(model, term)]
+        vectors = of_unit_length(centred(np.vstack([ones[:0], *(t.vectors for t in others)])))
+        is_left_in = np.array([not is_needed(term) for term in others for _ in term.vectors], bool)
+        return Estimates(units, columns * units.size**0.5, 1, (vectors, is_left_in))
     if main is None:
         raise InputError(
             f"With subject=, the design must also have the term {show(':'.join(sorted(varying)))}, "

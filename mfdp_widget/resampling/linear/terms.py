@@ -10,7 +10,7 @@ import numpy as np
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.wording import counted, listed, show
-from mfdp_widget.resampling.linear.projection import (
+from mfdp_widget.resampling.least_squares.projection import (
     IN_SPAN,
     basis_of,
     centred,

@@ -31,8 +31,13 @@ counts <- counts[rowMeans(counts) >= 10, ]
 fit <- voom(counts, design, lib.size = 1e6 * sizes_of(counts, design) - 1)
 depth <- entry("depth", counts, p_of(fit$E, design, weights = fit$weights))
 
-yeast <- as.matrix(read.csv("../../../mfdp_widget/inputs/data/yeast_counts.csv.gz", row.names = 1))
-yeast <- yeast[rowMeans(yeast) >= 10, ]
-design <- model.matrix(~ grepl("mutant", colnames(yeast)))
-p <- p_of(log2(1 + t(t(yeast) / sizes_of(yeast, design))), design, trend = TRUE)
-writeLines(sprintf('{%s,\n%s,\n"yeast":{"p":%s}}', spread, depth, json(p[seq(1, length(p), 100)])), "limma_weights.json")
+all <- as.matrix(read.csv("../../../mfdp_widget/inputs/data/yeast_counts.csv.gz", row.names = 1))
+of_yeast <- function(name, columns) {
+  yeast <- all[rowMeans(all[, columns]) >= 10, columns]
+  design <- model.matrix(~ grepl("mutant", colnames(yeast)))
+  fit <- eBayes(lmFit(log2(1 + t(t(yeast) / sizes_of(yeast, design))), design), trend = TRUE)
+  p <- fit$p.value[, 2]
+  sprintf('"%s":{"p":%s,"bh":%d,"prior_df":%g}', name, json(p[seq(1, length(p), 100)]), sum(p.adjust(p, "BH") <= 0.1), fit$df.prior)
+}
+entries <- c(spread, depth, of_yeast("yeast", 1:16), of_yeast("six yeast", c(1:3, 9:11)))
+writeLines(paste0("{", paste(entries, collapse = ",\n"), "}"), "limma_weights.json")

@@ -177,7 +177,8 @@ def test_screening_holds_every_copy(name, kind, moderated):
         expected = np.array([kappas.cover.kappa(np.sort(p[p <= s2])) for p in left], float)
         assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
         kappas._refresh(np.inf)
-        kappas._seen["work"] = 10**6  # Or it would leave out those that are quick to settle.
+        # Or it would leave out those that are quick to settle.
+        kappas._seen["work"] = 1000 * kappas._rows.size
         kappas._narrow(every := np.arange(19))
         assert ((kappas.low <= expected) & (expected <= kappas.high)).all()
         found = map(kappas.cover.kappa, kappas._tails(every, whole=False))

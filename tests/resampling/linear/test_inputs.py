@@ -12,10 +12,10 @@ import pytest
 from scipy import sparse, stats
 
 import mfdp_widget as mfdp
-from mfdp_widget.engine.kappas import LineFamily
+from mfdp_widget.engine.copies.kappas import LineFamily
 from mfdp_widget.facade import unwrap
 from mfdp_widget.resampling import progress
-from mfdp_widget.resampling.linear.rows import Rows
+from mfdp_widget.resampling.least_squares.rows import Rows
 from tests.resampling.linear.studies import found, sheet_of, values_for
 from tests.resampling.test_inputs import peak
 

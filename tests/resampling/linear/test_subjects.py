@@ -174,6 +174,19 @@ def test_strata_whose_effects_differ_are_subjects():
         mfdp.linear_model(**call | {"design": "~ donor + time"})
 
 
+def test_a_subjects_like_samples_in_one_stratum_are_no_copies():
+    rng, donor = np.random.default_rng(0), np.arange(48) // 8
+    values, x = (
+        30 * rng.normal(size=(300, 6))[:, donor] + rng.normal(size=(300, 48)),
+        np.arange(48) % 2,
+    )
+    for tests in (
+        mfdp.resample(values, x, strata=donor),
+        mfdp.linear_model(values, "~ x", {"x": x}, contrast="x", strata=donor),
+    ):
+        assert not found(tests, "repeated_samples")
+
+
 def test_a_column_that_groups_like_samples_is_refused():
     call = drawn(design="~ arm")
     with pytest.raises(mfdp.InputError, match=r"same 'donor' are alike.*subject='donor'"):

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import mfdp_widget as mfdp
 from mfdp_widget.facade import unwrap
-from mfdp_widget.resampling.linear import spread
+from mfdp_widget.resampling.least_squares import spread
 from tests.oracles import brute_force_linear as oracle
 from tests.resampling.linear.simulations import many_go_up, unequal_spread
 from tests.resampling.linear.studies import found, yeast_sheet

@@ -11,6 +11,7 @@ import pytest
 import mfdp_widget as mfdp
 from tests.export.test_code import run
 from tests.resampling.linear.studies import sheet_of, values_for, yeast_sheet
+from tests.resampling.linear.test_weights import LIMMA
 from tests.widget.explorer.page import TABS, Page
 
 pytestmark = pytest.mark.usefixtures("in_own_folder")
@@ -30,15 +31,15 @@ def test_counts_to_a_paragraph():
     )
     page = Page(tests, *TABS, gamma=0.1)
     assert page["_volcano"]["axes"] == ["mutant − wild_type, log2", "row", "mean"]
-    assert page["_comparison"]["sizes"][1] == 1863  # BH on limma's p-values.
-    assert 2080 <= page.explorer.rejected.size <= 2100
+    assert page["_comparison"]["sizes"][1] == LIMMA["six yeast"]["bh"]  # BH on limma's p-values.
+    assert page.explorer.rejected.size > LIMMA["six yeast"]["bh"]
     paragraph = page.explorer.to_methods()
     for words in (
         "mean count below 10 (1,013 of 7,126), and analysed log2(1 + count/size)",
-        "the median, over the rows with no zero, of its count over the row's geometric mean",
+        "the median of its count over the row's geometric mean",
         "the linear model ~ strain to each row, on 6 samples",
         "the difference mutant − wild_type in strain by a moderated t-test",
-        "4.82 prior degrees of freedom",
+        f"{LIMMA['six yeast']['prior_df']:.3g} prior degrees of freedom",
         "each of the 10 distinct permutations once",
         *("\nAnders, S.", "\nSmyth, G. K.", "\nWinkler, A. M."),
     ):

@@ -13,9 +13,9 @@ from mfdp_widget.resampling.core.statistic import (
     Estimate,
     product_error,
 )
-from mfdp_widget.resampling.linear.moderation import Prior
-from mfdp_widget.resampling.linear.projection import orthonormal, without
-from mfdp_widget.resampling.linear.regressors import Regressors
+from mfdp_widget.resampling.least_squares.moderation import Prior
+from mfdp_widget.resampling.least_squares.projection import orthonormal, without
+from mfdp_widget.resampling.least_squares.regressors import Regressors
 
 # Residuals that are this small beside the row's own values are rounding errors.
 _ROUNDING_ERROR = 1e-13

@@ -10,7 +10,7 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
-from mfdp_widget.engine.kappas import Kappa, Kappas, LineFamily
+from mfdp_widget.engine.copies.kappas import Kappa, Kappas, LineFamily
 
 # So many copies, at so many rows, show what copies look like.
 EXAMPLES, _EXAMPLE_ROWS = 19, 2000

@@ -13,9 +13,9 @@ from mfdp_widget.resampling.core.statistic import (
     product_error,
     two_sided,
 )
-from mfdp_widget.resampling.linear.moderation import fit_prior
-from mfdp_widget.resampling.linear.row_model import RowModel
-from mfdp_widget.resampling.linear.rows import df_of_test, doubt_terms, t_of
+from mfdp_widget.resampling.least_squares.moderation import fit_prior
+from mfdp_widget.resampling.least_squares.row_model import RowModel
+from mfdp_widget.resampling.least_squares.rows import df_of_test, doubt_terms, t_of
 from mfdp_widget.resampling.samples import Samples
 
 # Few copies explain half of a row, so up to here few estimates are in doubt.

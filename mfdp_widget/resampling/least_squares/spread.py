@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.engine.null_copies import spread_over
+from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.resampling.core.statistic import two_sided
-from mfdp_widget.resampling.linear.projection import IN_SPAN
-from mfdp_widget.resampling.linear.row_model import RowModel
+from mfdp_widget.resampling.least_squares.projection import IN_SPAN
+from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.samples import Samples
 
 # The plain test is cautious if the noisier side's share in the contrast is below this, as a part

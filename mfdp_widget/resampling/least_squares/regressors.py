@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
-from mfdp_widget.resampling.linear.projection import IN_SPAN, orthonormal, without
+from mfdp_widget.resampling.least_squares.projection import IN_SPAN, orthonormal, without
 
 
 @dataclass(frozen=True, eq=False)

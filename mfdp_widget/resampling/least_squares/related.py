@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.resampling.linear.projection import IN_SPAN, of_unit_length, without
-from mfdp_widget.resampling.linear.row_model import RowModel
+from mfdp_widget.resampling.least_squares.projection import IN_SPAN, of_unit_length, without
+from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.sample_sheet import codes_of, combined
 from mfdp_widget.resampling.samples import membership
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.resampling.linear.moderation import Prior
-from mfdp_widget.resampling.linear.regressors import Regressors
-from mfdp_widget.resampling.linear.rows import Fits, Rows, joined
-from mfdp_widget.resampling.linear.subjects import Estimates
+from mfdp_widget.resampling.least_squares.estimates import Estimates
+from mfdp_widget.resampling.least_squares.moderation import Prior
+from mfdp_widget.resampling.least_squares.regressors import Regressors
+from mfdp_widget.resampling.least_squares.rows import Fits, Rows, joined
 from mfdp_widget.resampling.samples import Samples
 
 

@@ -1,0 +1,1 @@
+"""What the resampled envelope needs of null copies, wherever they come from."""
