@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import stats
 
 import mfdp_widget as mfdp
+from mfdp_widget.analysis.options import REFUSED, REFUSED_SAMPLES
 from tests.benchmarks.timing import print_table
 
 ROWS, SAMPLES, COPIES = 300, 12, 39
@@ -33,7 +34,7 @@ AT_95 = tuple({"method": method, "confidence": 0.95} for method in ("simes", "re
 
 def analyze(data, **options):
     with warnings.catch_warnings(action="ignore", category=mfdp.MFDPWarning):
-        return mfdp.analyze(data, **options)
+        return mfdp.analyze(data, **{"allow": list(REFUSED)} | options)
 
 
 def fails(analysis, p, is_false):
@@ -49,7 +50,9 @@ def wrong_signs(seed, truth, rho, methods=AT_50 + AT_95):
     noise = (
         rng.normal(size=(ROWS, SAMPLES)) * (1 - rho) ** 0.5 + rng.normal(size=SAMPLES) * rho**0.5
     )
-    tests = mfdp.resample(means[:, None] + noise, n_resamples=COPIES, seed=seed)
+    tests = mfdp.resample(
+        means[:, None] + noise, n_resamples=COPIES, seed=seed, allow=list(REFUSED_SAMPLES)
+    )
     analyses = [analyze(tests, **each) for each in methods]
     below = analyses[0].at(0.1)
     is_false = (below.up.mask & (means <= 0)) | (below.down.mask & (means >= 0))
@@ -107,7 +110,7 @@ def false_alarm(seed, count, rows=500):
         rng.random((count, rows)) < rng.uniform(0, 0.5, (count, 1))
     )
     p, by = 2 * stats.norm.sf(np.abs(z)).ravel(), np.arange(count).repeat(rows)
-    return [analyze(p, by=by, allow="filtered").method != "mirror"]
+    return [analyze(p, by=by).method != "mirror"]
 
 
 def rates(study, repeats, **options):

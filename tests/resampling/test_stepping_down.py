@@ -62,3 +62,13 @@ def test_zeros_in_rounded_copies_cost_only_the_first_step():
     analysis = mfdp.analyze(p, null=copies, confidence=0.95)
     assert analysis.reject(0.1).size > 350
     assert analysis.reject(0).size == 0
+
+
+def test_an_extreme_sample_beside_covariates_leaves_no_first_step():
+    rng = np.random.default_rng(0)
+    sheet = {"x": np.r_[rng.normal(size=29), 8], "age": rng.normal(size=30)}
+    values = rng.normal(size=(1000, 30))
+    values[:5] += 3 * sheet["x"]
+    for design, free_of_false in (("~ x", 5), ("~ x + age", 0)):
+        tests = mfdp.linear_model(values, design, sheet, contrast="x")
+        assert mfdp.analyze(tests, confidence=0.95).reject(0).size == free_of_false

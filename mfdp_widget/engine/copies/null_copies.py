@@ -27,6 +27,8 @@ class NullCopies(ABC):
     count: int
     # By this share, two of its p-values may differ in floating point though they are equal.
     noise = Fraction(0)
+    # Whether their smallest p-values are like the data's, which the first step rests on.
+    allows_step = True
     # Why there can be no other c or T than the first, if so.
     why_fixed = ""
     # The option by which they were passed, unless they came with the data.

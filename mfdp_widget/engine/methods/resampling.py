@@ -59,7 +59,7 @@ def _fit(p: PValues, options: MethodSettings) -> Line:
     cover = LineFamily(exact_offset(options.c, p.m), p.tails.t_range, p.m, (1 - confidence) / 4)
     if cover not in copies.settled:
         # Copies that often have a p-value of 0, as rounded ones do, leave no room for a step.
-        for lines in (cover, cover._replace(theta=Fraction(0))):
+        for lines in [cover] * copies.allows_step + [cover._replace(theta=Fraction(0))]:
             if (found := _stepped_down(p.tails, copies.kappas(lines), rank, copies.noise))[0]:
                 break
         copies.settled[cover] = found
@@ -97,8 +97,8 @@ def _explain(line: Line) -> Construction:
             "Relabelling the samples and testing again gives a null copy of the p-values, with "
             "their correlations intact. The false positives behave like one more such copy. Of "
             f"the {count + 1:,} curves, the data's included, the line is the lowest that covers "
-            f"{line.rank:,} at every t. Rows where it is still 0 are real, and are left out of the "
-            f"copies. The chart has {shown} of those."
+            f"{line.rank:,} at every t. Rows where it is still 0 are real, and are left out of "
+            f"them. The chart has {shown} of the copies."
         ),
         copy_thresholds=line.kappas.cover.thresholds().tolist(),
         copies=[(each.counts, each.kappa >= line.kappa) for each in curves],

@@ -89,7 +89,7 @@ def resample(
     >>> samples = mfdp.example("yeast_samples")
     >>> tests = mfdp.resample(samples, samples.columns.str.startswith("mutant"))
     >>> mfdp.analyze(tests, confidence=0.95).reject(0.1)
-    <Selection of 2,894: with 95% confidence, at most 289 false>
+    <Selection of 2,942: with 95% confidence, at most 294 false>
     """
     most = check_whole(n_resamples, "n_resamples", least=1)
     seed = check_whole(seed, "seed", least=0)

@@ -68,6 +68,12 @@ class Regressors:
         return len(self.nuisance) > (0 if self.flips else self.strata.max() + 1)
 
     @property
+    def shares(self) -> Floats:
+        """Each value's share of the weight in the test."""
+        shares: Floats = np.square(self.tested).mean(axis=0)
+        return shares
+
+    @property
     def by_unit(self) -> Floats:
         """The tested vectors, with a row for each unit."""
         return self.tested.T.reshape(self.strata.size, -1)

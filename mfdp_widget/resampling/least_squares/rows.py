@@ -78,7 +78,9 @@ class Rows(Block):
         self._roots, self._is_even = roots[:, None], is_complete and variances is None
         # With no nuisance at all, a vector of zeros stands in for it.
         nuisance = regressors.nuisance if len(regressors.nuisance) else 0 * self._own[:1]
-        self._bases, lengths = orthonormal(nuisance * self._roots)
+        self._bases, lengths = nuisance[None], np.linalg.norm(nuisance[None], axis=2)
+        if not self._is_even:
+            self._bases, lengths = orthonormal(nuisance * self._roots)
         sizes = np.count_nonzero(roots, axis=1)
         self._free = (sizes - np.count_nonzero(lengths, 1))[self._pattern]
 

@@ -58,10 +58,13 @@ def differences(values: Floats, model: RowModel) -> list[Difference]:
         return []
     residuals, df = _residuals(values, model)
     is_seen = (df > IN_SPAN * len(values)) & residuals.any(axis=0)
-    logs = np.log(_own_variances(residuals, df, model)[is_seen])
+    if not is_seen.any():
+        return []
+    design = np.vstack([model.regressors.nuisance, tested])[:, is_seen]
+    logs = np.log(_own_variances(residuals[:, is_seen], df[is_seen], design))
     squares, df = np.square(residuals).sum(axis=0)[is_seen], df[is_seen] / len(residuals)
     members = np.array(list(groups.values()))[:, is_seen]
-    sizes, weight = members.sum(axis=1), np.square(tested).mean(axis=0)[is_seen]
+    sizes, weight = members.sum(axis=1), model.regressors.shares[is_seen]
     means = members @ logs / np.maximum(sizes, 1)
     # The residuals of a small group nearly mirror each other, and so vary less than they would.
     freedom = np.sum((sizes - 1) * (1 - 1 / np.maximum(sizes - 1, 1) ** 2))
@@ -79,7 +82,7 @@ def differences(values: Floats, model: RowModel) -> list[Difference]:
     return sorted(found, key=lambda each: -each.ratio)
 
 
-def _own_variances(residuals: Floats, df: Floats, model: RowModel) -> Floats:
+def _own_variances(residuals: Floats, df: Floats, design: Floats) -> Floats:
     """Return the part of each sample's variance that the other samples do not predict.
 
     Real samples differ much in how far they lie along the table's main patterns, which hides a
@@ -88,10 +91,9 @@ def _own_variances(residuals: Floats, df: Floats, model: RowModel) -> Floats:
     rows, size = residuals.shape
     variances: Floats = np.square(residuals).sum(axis=0) / df
     if size <= _MOST_REGRESSED:
-        design = np.vstack([model.regressors.nuisance, model.regressors.tested])
-        fitted = design.T @ design
+        fitted = np.linalg.pinv(design, IN_SPAN) @ design
         free = np.eye(size) - fitted
-        scaled = np.nan_to_num(residuals * np.sqrt(free.diagonal() / df), posinf=0, neginf=0) @ free
+        scaled = residuals * np.sqrt(free.diagonal() / df) @ free
         products = scaled.T @ scaled
         products *= free.trace() / products.trace()
         ridge = _LEAST_RIDGE + size / rows

@@ -70,7 +70,7 @@ def on_design(model: Model, tested: set[str]) -> Iterator[Diagnostic]:
 
 def on_leverage(table: Samples, model: Model) -> Iterator[Diagnostic]:
     """Note a sample whose extreme number decides most of a slope."""
-    shares = np.square(model.regressors.tested).mean(axis=0)
+    shares = model.regressors.shares
     if model.number and shares.max() > max(_HIGH_SHARE, _TIMES_ITS_SHARE / shares.size):
         message = (
             f"The {table.name_of(int(shares.argmax()))} alone carries {shares.max():.0%} of the "

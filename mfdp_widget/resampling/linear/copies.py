@@ -16,6 +16,8 @@ from mfdp_widget.resampling.linear.permutations import ModelPermutations
 from mfdp_widget.resampling.linear.subjects import Reduction
 from mfdp_widget.resampling.samples import Samples
 
+# Where one sample has more of the weight in a test, the first step failed twice as often as stated.
+_HIGH_SHARE, _TIMES_ITS_SHARE = 0.3, 4
 _SIZES = (
     "Anders, S. and Huber, W. (2010). Differential expression analysis for sequence count data. "
     "Genome Biology 11, R106."
@@ -70,6 +72,11 @@ class ModelCopies(ResampledCopies):
         self._prior, self._flips = first.prior, first.model.regressors.flips
         fitted = [(each.model, each.statistic.model) for each in contrasts.values()]
         adjusted = [model for model, rows in fitted if rows.regressors.has_covariates]
+        # To take covariates out again blunts an extreme sample, and with it a copy's least p-value.
+        shares = (rows.regressors.shares for _, rows in fitted if rows.regressors.has_covariates)
+        self.allows_step = all(
+            s.max() <= max(_HIGH_SHARE, _TIMES_ITS_SHARE / s.size) for s in shares
+        )
         only_levels = not self._reduction and all(each.has_only_other_levels for each in adjusted)
         extra = "more groups than the two compared" if only_levels else "covariates"
         applies = {

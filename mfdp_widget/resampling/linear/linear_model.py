@@ -122,7 +122,7 @@ def linear_model(
     ...     samples, "~ lineage + age + sex", patients, contrast=("lineage", "T", "B")
     ... )
     >>> mfdp.analyze(tests, confidence=0.95).reject(0.1)
-    <Selection of 1,240: with 95% confidence, at most 124 false>
+    <Selection of 1,274: with 95% confidence, at most 127 false>
     """
     most = check_whole(n_resamples, "n_resamples", least=1)
     seed = check_whole(seed, "seed", least=0)

@@ -89,6 +89,16 @@ def test_otherwise_the_p_values_are_the_plain_ones(ratio, sizes):
     np.testing.assert_allclose(tests.p[:200], oracle.p_values(values, x, np.ones((20, 1))), 1e-9)
 
 
+def test_an_empty_sample_and_uneven_gaps_call_for_no_weights():
+    x = np.arange(16) < 5
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        values = rng.normal(size=(2000, 16))
+        values[:, 6] = values[rng.random(values.shape) < np.where(x, 0.3, 0.05)] = np.nan
+        tests = mfdp.linear_model(values, "~ x", {"x": x}, contrast="x", n_resamples=9)
+        assert not found(tests, "unequal_spread")
+
+
 def test_where_a_fifth_go_up_the_others_do_not_go_down():
     real, call = many_go_up(np.random.default_rng(0))
     effect = mfdp.linear_model(**call).effect
