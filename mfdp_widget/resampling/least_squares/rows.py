@@ -81,6 +81,8 @@ class Rows(Block):
         self._bases, lengths = nuisance[None], np.linalg.norm(nuisance[None], axis=2)
         if not self._is_even:
             self._bases, lengths = orthonormal(nuisance * self._roots)
+            # So a complete row gets the same digits, whatever rows share its block.
+            self._bases[(roots == 1).all(axis=1)] = nuisance
         sizes = np.count_nonzero(roots, axis=1)
         self._free = (sizes - np.count_nonzero(lengths, 1))[self._pattern]
 
