@@ -9,12 +9,19 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.matching import as_series_if_named
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.wording import listed, show
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 
+# A column that is called so holds labels, even if they are whole numbers.
+_NAMES_LABELS = re.compile(
+    r"(?:^| )(?:batch|block|plate|run|lane|site|cent(?:er|re)|pair|donor|subject|subj|patient"
+    r"|animal|mouse|rat|participant|individual|litter|cage|family|replicate|rep|id|group|cohort"
+    r"|chip|slide|flowcell|scanner|cluster)(?: ?(?:id|no|nr|num|number|code))?$"
+)
 # In a genotype, capitals are all that tells "Aa" from "aa".
 _GENOTYPE = re.compile(r"(?:([a-z])/?\1[ ;]*)+")
 
@@ -59,6 +66,11 @@ def stripped(levels: Any) -> Any:
         if old.is_monotonic_increasing:  # They were sorted by their spelling, spaces and all.
             levels = levels.reorder_categories(sorted(new))
     return levels.remove_unused_categories()
+
+
+def is_named_as_labels(name: Any) -> bool:
+    """Return whether a column is called like a batch or a subject."""
+    return _NAMES_LABELS.search(words(name)) is not None
 
 
 def codes_of(column: Any) -> Counts:

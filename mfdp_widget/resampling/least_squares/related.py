@@ -13,7 +13,7 @@ import numpy as np
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.resampling.least_squares.projection import IN_SPAN, of_unit_length, without
 from mfdp_widget.resampling.least_squares.row_model import RowModel
-from mfdp_widget.resampling.sample_sheet import codes_of, combined
+from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_named_as_labels
 from mfdp_widget.resampling.samples import membership
 
 # Sound samples show a sign this seldom, however many columns the sheet has.
@@ -33,7 +33,7 @@ class Suspect(NamedTuple):
 
 
 def suspects_in(sheet: Any, factors: Sequence[str] = ()) -> Iterator[Suspect]:
-    """Yield the columns that could name subjects: those with several groups, and none large."""
+    """Yield the columns that could name subjects: several groups, and none large unless so named."""
     columns = [(name, codes_of(column)) for name, column in sheet.items()]
     cells = combined(
         [np.zeros(len(sheet), np.int64), *(codes for name, codes in columns if name in factors)]
@@ -42,7 +42,8 @@ def suspects_in(sheet: Any, factors: Sequence[str] = ()) -> Iterator[Suspect]:
         sizes = np.bincount(codes)
         # A column that only names the cells of the design says nothing new.
         is_new = name in factors or not np.array_equal(codes, cells)
-        if is_new and sizes.size > 3 and 1 < sizes.max() <= codes.size / 3 + 1:
+        is_even = sizes.max() <= codes.size / 3 + 1 or is_named_as_labels(name)
+        if is_new and is_even and sizes.size > 3 and sizes.max() > 1:
             yield Suspect(name, codes, name in factors)
 
 

@@ -20,6 +20,7 @@ from mfdp_widget.resampling.linear.formula import Formula, as_written, no_column
 from mfdp_widget.resampling.sample_sheet import (
     codes_of,
     combined,
+    is_named_as_labels,
     levels_alike,
     names_shared,
     per_sample,
@@ -27,12 +28,6 @@ from mfdp_widget.resampling.sample_sheet import (
 )
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 
-# A column that is called so holds labels, even if they are whole numbers.
-_NAMES_LABELS = re.compile(
-    r"(?:^| )(?:batch|block|plate|run|lane|site|cent(?:er|re)|pair|donor|subject|subj|patient"
-    r"|animal|mouse|rat|participant|individual|litter|cage|family|replicate|rep|id|group|cohort"
-    r"|chip|slide|flowcell|scanner|cluster)(?: ?(?:id|no|nr|num|number|code))?$"
-)
 _NAMES_SAMPLES = re.compile(
     r"(?:^| )(?:sample|name|label|library|file|unnamed 0)(?: ?(?:id|name))?$"
 )
@@ -219,9 +214,7 @@ def _without_unused(column: Any) -> Any:
 def _are_labels(name: str, column: Any) -> bool:
     """Return whether whole numbers repeat, in a column that is called like a batch."""
     is_whole = column.dtype.kind == "f" and (column == column.round()).all()
-    return bool(
-        is_whole and 2 < column.nunique() < len(column) and _NAMES_LABELS.search(words(name))
-    )
+    return bool(is_whole and 2 < column.nunique() < len(column) and is_named_as_labels(name))
 
 
 def _taken_as_labels(name: str) -> Diagnostic:

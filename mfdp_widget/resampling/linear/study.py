@@ -110,10 +110,8 @@ class Study:
 
     def _related(self) -> Suspect | None:
         """Return the strata, or else the column of the sheet, whose samples are alike, if any."""
-        sheet, models = (
-            self._model.sheet,
-            [replace(m, by_depth=None) for m in self.row_models.values()],
-        )
+        sheet = self._model.sheet
+        models = [replace(each, by_depth=None) for each in self.row_models.values()]
         parts = [part for term in self._model.terms for part in term.parts if part.levels]
         factors = list(dict.fromkeys(name for part in parts for name in part.variables))
         whole, strata = sheet.whole, []
@@ -168,10 +166,8 @@ def _related_samples(found: Suspect) -> Diagnostic:
     name = show(found.name)
     if isinstance(found.name, Grouping):
         name = found.name.name.removeprefix("strata=")
-    seen, or_else = (
-        f"Samples with the same {name} are alike",
-        ", or add it to the design if it is a batch",
-    )
+    seen = f"Samples with the same {name} are alike"
+    or_else = ", or add it to the design if it is a batch"
     if found.is_adjusted:
         seen, or_else = f"The effect differs between the levels of {name or 'the strata'}", ""
     message = (

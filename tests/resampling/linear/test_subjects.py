@@ -199,6 +199,13 @@ def test_a_column_that_groups_like_samples_is_refused():
         assert "we overruled it" in mfdp.explore(tests).to_methods()
 
 
+def test_so_are_a_few_donors_of_whom_one_has_most_of_the_cells():
+    rng, donor = np.random.default_rng(0), np.repeat(range(4), [120, 30, 30, 20])
+    values = rng.normal(size=(300, 200)) + 0.3 * rng.normal(size=(300, 4))[:, donor]
+    with pytest.raises(mfdp.InputError, match="subject='donor'"):
+        mfdp.linear_model(values, "~ x", {"x": donor > 1, "donor": donor}, contrast="x")
+
+
 def test_so_are_subjects_that_are_alike_by_their_litter():
     call = drawn(design="~ arm", times=1, repeats=4)
     call["metadata"]["pup"] = np.arange(48) // 2
