@@ -33,7 +33,7 @@ class Suspect(NamedTuple):
 
 
 def suspects_in(sheet: Any, factors: Sequence[str] = ()) -> Iterator[Suspect]:
-    """Yield the columns that could name subjects: several groups, and none large unless so named."""
+    """Yield the columns that could name subjects, by their several small groups or their name."""
     columns = [(name, codes_of(column)) for name, column in sheet.items()]
     cells = combined(
         [np.zeros(len(sheet), np.int64), *(codes for name, codes in columns if name in factors)]
