@@ -211,7 +211,7 @@ SOUND = {
 REPAIRED = {
     "4 against 16, where the 4 have 1.3 times the spread": partial(unequal_spread, ratio=1.3),
     "the same with heavy tails": partial(unequal_spread, ratio=1.3, df=4),
-    "the same with twice the spread": partial(unequal_spread, ratio=2),
+    "4 against 16, with twice the spread": partial(unequal_spread, ratio=2),
     "8 against 8, with twice the spread": partial(unequal_spread, ratio=2, sizes=(8, 8)),
     "16 against 4, where the 16 have twice the spread": partial(
         unequal_spread, ratio=2, sizes=(16, 4)
@@ -225,7 +225,9 @@ REPAIRED = {
     ),
 }
 BROKEN = {
-    "the first, with the batch left out of the design": lambda rng: batch_that_follows(rng, "~ x"),
+    "8 against 8, with its batch left out of the design": lambda rng: batch_that_follows(
+        rng, "~ x"
+    ),
     "patients, each measured twice, with no `subject=`": patients_twice,
     "the same with only six patients": partial(patients_twice, count=6),
     "ten whose two samples have a correlation of only 0.2": partial(patients_twice, share=0.5),
