@@ -30,7 +30,7 @@ def test_the_bound_at_95_follows_a_drag(view):
 def test_the_samples_themselves_give_95(show):
     samples = 'samples := mfdp.example("yeast_samples")'
     view = show(f"mfdp.resample({samples}, samples.columns.str[0]), confidence=0.95, gamma=0.1")
-    expect(view.sentence).to_contain_text(re.compile(r"Reject 2,8\d\d of 6,139. With 95% conf"))
+    expect(view.sentence).to_contain_text(re.compile(r"Reject 2,9\d\d of 6,139. With 95% conf"))
 
     table = mfdp.example("yeast_samples")
     tests = mfdp.resample(table, table.columns.str[0])

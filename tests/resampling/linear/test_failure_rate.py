@@ -2,21 +2,32 @@
 
 import pytest
 
-from tests.resampling.linear.simulations import BROKEN, METHODS, REPAIRED, SOUND, rates
+from tests.resampling.linear.simulations import (
+    BROKEN,
+    METHODS,
+    REPAIRED,
+    SOUND,
+    STUDIES,
+    rates,
+    unequal_spread,
+)
 
 pytestmark = pytest.mark.slow
-REPEATS = 60
 
 
-def margin(rate):
-    return 3 * (rate * (1 - rate) / REPEATS) ** 0.5
+def margin(rate, repeats):
+    return 3 * (rate * (1 - rate) / repeats) ** 0.5
 
 
 @pytest.mark.parametrize("name", SOUND | REPAIRED)
 def test_studies_fail_no_more_often_than_stated(name):
-    at_50, at_95, refused, _ = rates(name, REPEATS, METHODS[:2])
-    assert at_50 <= 0.5 + margin(0.5)
-    assert at_95 <= 0.05 + margin(0.05)
+    # Weights are fitted to the data, so the studies on spread get the closer look.
+    repeats = 250 if getattr(STUDIES[name], "func", None) is unequal_spread else 60
+    at_50, at_95, refused, _ = rates(name, repeats, METHODS[:2])
+    # With heavy tails only the 95% holds: docs/linear-models.md states 0.58 at 50%.
+    stated = 0.58 if "heavy tails" in name else 0.5
+    assert at_50 <= stated + margin(0.5, repeats)
+    assert at_95 <= 0.05 + margin(0.05, repeats)
     # Bounds that never failed would be of no use. The plain test is cautious in this one.
     assert at_50 >= 0.25 or name.startswith("16 against 4")
     assert refused == 0
