@@ -54,7 +54,7 @@ def allowed(found: Iterable[Diagnostic | None], allow: tuple[str, ...]) -> list[
 
 
 def transposed(values: Floats, table: Samples) -> Diagnostic | None:
-    """Object to far more columns than rows, or of columns that form a series."""
+    """Object to far more columns than rows, or to columns that form a series."""
     rows, count = table.shape
     centred = values - np.nanmean(values, axis=1, keepdims=True)
     likeness = np.nansum(centred[:, 1:] * centred[:, :-1]) / np.nansum(centred**2)

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,19 +25,16 @@ from mfdp_widget.resampling.groups.row_tests import (
 from mfdp_widget.resampling.least_squares import spread
 from mfdp_widget.resampling.least_squares.projection import of_unit_length
 from mfdp_widget.resampling.least_squares.regressors import Regressors
-from mfdp_widget.resampling.least_squares.related import Suspect, most_related, suspects_in
+from mfdp_widget.resampling.least_squares.related import (
+    Suspect,
+    most_related,
+    objection,
+    suspects_in,
+)
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.linear.terms import MOST_COLUMNS
 from mfdp_widget.resampling.sample_sheet import levels_alike, per_sample
 from mfdp_widget.resampling.samples import Samples, membership
-
-
-class Groups(NamedTuple):
-    """`labels` is True in the second group."""
-
-    labels: Mask
-    strata: Counts
-    names: tuple[str, str]
 
 
 class Design(ABC):
@@ -102,14 +99,8 @@ class Design(ABC):
         columns = [] if table.annotations is None else list(suspects_in(table.annotations))
         if not (found := most_related(values, [model], strata + columns)):
             return None
-        seen = f"Samples with the same {show(found.name)} are alike"
-        if found.is_adjusted:
-            seen = "The effect differs between the strata"
-        message = (
-            f"{seen} throughout the table, so the samples are not independent, and the bounds are "
-            "too good to be true. Pass them to linear_model() as subject=, or average each subject."
-        )
-        return Diagnostic("related_samples", "warning", message)
+        way_on = "Pass them to linear_model() as subject=, or average each subject."
+        return objection(found, "the strata", way_on)
 
 
 class OneGroup(Design):
@@ -169,9 +160,10 @@ class TwoGroups(Design):
     signature = "test(values, in_second_group)"
     effect_in_words = "its mean in the former minus that in the latter"
 
-    def __init__(self, groups: Groups, notes: tuple[Diagnostic, ...]) -> None:
-        self.notes = notes
-        self.own, self.strata, self._names = groups
+    def __init__(
+        self, labels: Mask, strata: Counts, names: tuple[str, str], notes: tuple[Diagnostic, ...]
+    ) -> None:
+        self.own, self.strata, self._names, self.notes = labels, strata, names, notes
         self.sizes = [int((~self.own).sum()), int(self.own.sum())]
         are_even = not np.bincount(self.strata, np.where(self.own, 1, -1)).any()
         self.opposite = ~self.own if are_even else None
@@ -272,7 +264,7 @@ def checked_design(samples: Samples, groups: Any, strata: Any) -> Design:
             "No stratum holds both groups, so no sample can be relabelled. If the batches follow "
             "the groups, no test can tell a batch effect from a group effect."
         )
-    return TwoGroups(Groups(codes == 1, batches, (first, second)), notes)
+    return TwoGroups(codes == 1, batches, (first, second), notes)
 
 
 def _name(level: Any, samples: Samples, members: Mask) -> str:

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
+from mfdp_widget.inputs.wording import show
 from mfdp_widget.resampling.least_squares.projection import IN_SPAN, of_unit_length, without
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_named_as_labels
@@ -77,6 +79,18 @@ def most_related(
             if is_large and chance < _FALSE_ALARM / tries:
                 found.append((not suspect.is_adjusted, chance, at))
     return suspects[min(found)[2]] if found else None
+
+
+def objection(found: Suspect, blocks: str, way_on: str) -> Diagnostic:
+    """Say that samples are related. `blocks` names the grouping, where it is adjusted for."""
+    seen = f"Samples with the same {show(found.name)} are alike"
+    if found.is_adjusted:
+        seen = f"The effect differs between {blocks}"
+    message = (
+        f"{seen} throughout the table, so the samples are not independent, and the bounds are too "
+        f"good to be true. {way_on}"
+    )
+    return Diagnostic("related_samples", "warning", message)
 
 
 def _judged(

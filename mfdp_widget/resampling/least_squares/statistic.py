@@ -43,9 +43,11 @@ class LinearStatistic(Statistic):
         self.distribution = Distribution(np.unique(dfs[dfs > 0]), tested)
 
         # Rows with many missing values, or very uneven weights, need double precision.
-        with np.errstate(all="ignore"):
-            weight = np.quantile(model.on(samples.some_rows()).mean_weights, 0.05)
-        nuisance = 0 if model.is_even(samples) else max(len(regressors.nuisance), 1)
+        weight, nuisance = 1.0, 0
+        if not model.is_even(samples):
+            with np.errstate(all="ignore"):
+                weight = float(np.quantile(model.on(samples.some_rows()).mean_weights, 0.05))
+            nuisance = max(len(regressors.nuisance), 1)
         present = min(np.quantile(fits.df, 0.01) / regressors.df, weight)
         share, least = doubt_terms(product_error(size, np.float32), tested, nuisance)
         if share + least * size < _MOST_DOUBT * present**tested:

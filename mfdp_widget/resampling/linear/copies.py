@@ -18,14 +18,6 @@ from mfdp_widget.resampling.samples import Samples
 
 # Where one sample has more of the weight in a test, the first step failed twice as often as stated.
 _HIGH_SHARE, _TIMES_ITS_SHARE = 0.3, 4
-_SIZES = (
-    "Anders, S. and Huber, W. (2010). Differential expression analysis for sequence count data. "
-    "Genome Biology 11, R106."
-)
-_VOOM = (
-    "Law, C. W., Chen, Y., Shi, W. and Smyth, G. K. (2014). voom: precision weights unlock linear "
-    "model analysis tools for RNA-seq read counts. Genome Biology 15, R29."
-)
 _MODERATION = (
     "Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing differential "
     "expression in microarray experiments. Statistical Applications in Genetics and Molecular "
@@ -48,8 +40,8 @@ class Fitted(NamedTuple):
 class ModelCopies(ResampledCopies):
     """`contrasts` has each by name; a lone contrast has the name "".
 
-    `preparation` says how counts became the samples' values, if they did, and `repairs` what else
-    was done for the user.
+    `preparation` says how counts became the samples' values, if they did, with its `citations`.
+    `repairs` says what else was done for the user.
     """
 
     made_by = "linear_model"
@@ -62,10 +54,12 @@ class ModelCopies(ResampledCopies):
         scheme: ModelPermutations,
         contrasts: Mapping[str, Fitted],
         preparation: str,
+        citations: tuple[str, ...],
         repairs: str,
     ) -> None:
         super().__init__(samples, scheme)
         self._fitted, self._preparation, self._repairs = contrasts, preparation, repairs
+        self._citations = citations
         self._models = {name: each.model for name, each in contrasts.items()}
         self._statistics = [each.statistic for each in contrasts.values()]
         self._model, self._reduction, first = next(iter(contrasts.values()))
@@ -181,9 +175,7 @@ class ModelCopies(ResampledCopies):
 
     def citations(self, *, are_used: bool) -> list[str]:
         """Return the references for `described_test` and, if they `are_used`, for `described`."""
-        cited = {text: text.split(",")[0] in self._preparation for text in (_SIZES, _VOOM)}
-        cited |= {_MODERATION: bool(self._prior)}
-        return [text for text, applies in (cited | {_PERMUTATION: are_used}).items() if applies]
+        return [*self._citations, *[_MODERATION] * bool(self._prior), *[_PERMUTATION] * are_used]
 
     def by_group(self, row: int) -> dict[str, Floats]:
         """Return one hypothesis' measurements in each group."""

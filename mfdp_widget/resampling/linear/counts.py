@@ -26,6 +26,14 @@ _FEWEST_FOR_SIZES = 10
 _LOOKS_NULL, _LEAST_SHARE = 0.1, 0.1
 # The sizes are taken again so many times, and beyond that while the rows that look null grow.
 _FEWEST_ROUNDS, _MOST_ROUNDS, _GROWTH = 3, 12, 1.01
+_SIZES = (
+    "Anders, S. and Huber, W. (2010). Differential expression analysis for sequence count data. "
+    "Genome Biology 11, R106."
+)
+_VOOM = (
+    "Law, C. W., Chen, Y., Shi, W. and Smyth, G. K. (2014). voom: precision weights unlock linear "
+    "model analysis tools for RNA-seq read counts. Genome Biology 15, R29."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +88,7 @@ class Normalised(NamedTuple):
     samples: Samples
     voom: Voom | None
     in_words: str
+    citations: tuple[str, ...]
     notes: tuple[Diagnostic, ...]
 
 
@@ -133,7 +142,8 @@ def normalised(
         f"from the rows with p > {_LOOKS_NULL}."
     )
     notes = _notes(table, sizes, dropped, uses_medians=uses_medians)
-    return Normalised(table, voom, in_words, tuple(notes))
+    citations = (*[_SIZES] * bool(uses_medians), *[_VOOM] * bool(voom))
+    return Normalised(table, voom, in_words, citations, tuple(notes))
 
 
 def _sizes(table: Samples, typical: Floats, used: Mask, *, uses_medians: bool) -> Floats:

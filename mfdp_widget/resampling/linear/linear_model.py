@@ -147,7 +147,9 @@ def linear_model(
     repairs = (
         each.message for each in rows.notes if each.level == "note" and each.code in _REPAIRS
     )
-    copies = ModelCopies(study.table, scheme, fitted, study.preparation, " ".join(repairs))
+    copies = ModelCopies(
+        study.table, scheme, fitted, study.preparation, study.citations, " ".join(repairs)
+    )
     return wrap(Hypotheses, replace(rows, copies=copies))
 
 

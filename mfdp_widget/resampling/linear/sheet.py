@@ -85,8 +85,15 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
     """Match the sheet to the samples, and leave out those that lack a value."""
     import pandas as pd
 
-    whole, notes = _matched(samples, metadata, design)
+    is_own = metadata is None and samples.annotations is not None
+    whole = samples.annotations if is_own else _as_frame(metadata)
     formula = Formula(design, whole.columns)
+    notes: tuple[Diagnostic, ...] = ()
+    if not is_own:
+        names = _names(samples, whole, formula.variables)
+        order, note = samples.matched(names, len(whole), "The sample sheet")
+        whole, notes = whole.iloc[order], (note,) if note else ()
+    whole = whole.reset_index(drop=True)
     columns = {name: _column(whole, name) for name in formula.variables}
     # Their names in messages, and their values.
     groupings = {}
@@ -129,15 +136,7 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
     )
 
 
-def _matched(samples: Samples, metadata: Any, design: Any) -> tuple[Any, tuple[Diagnostic, ...]]:
-    if metadata is None and samples.annotations is not None:
-        return samples.annotations.reset_index(drop=True), ()
-    sheet = _as_frame(metadata)
-    order, note = samples.matched(_names(samples, sheet, design), len(sheet), "The sample sheet")
-    return sheet.iloc[order].reset_index(drop=True), (note,) if note else ()
-
-
-def _names(samples: Samples, sheet: Any, design: Any) -> Any:
+def _names(samples: Samples, sheet: Any, in_design: list[str]) -> Any:
     """Return the sheet's names for the samples, whether or not they match; else its numbering."""
     import pandas as pd
 
@@ -146,7 +145,7 @@ def _names(samples: Samples, sheet: Any, design: Any) -> Any:
         return sheet.index
     for key, cells in sheet.items():
         # Numbers and repeated texts are mostly something else, unless they hold the very names.
-        is_text = cells.dtype.kind == "O" and key not in Formula(design, sheet.columns).variables
+        is_text = cells.dtype.kind == "O" and key not in in_design
         looks_so = cells.is_unique and (is_text or _NAMES_SAMPLES.search(words(key)))
         if looks_so or 2 * names_shared(samples, cells) > samples.shape[1] > 2:
             found.append((f"the column {show(key)}", pd.Index(cells, name="names")))

@@ -12,7 +12,12 @@ from mfdp_widget.inputs.contrasts.contrasts import checked_names
 from mfdp_widget.inputs.contrasts.stacked import naming
 from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.least_squares import spread
-from mfdp_widget.resampling.least_squares.related import Suspect, most_related, suspects_in
+from mfdp_widget.resampling.least_squares.related import (
+    Suspect,
+    most_related,
+    objection,
+    suspects_in,
+)
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear import checks
@@ -38,6 +43,8 @@ class Study:
         The values that are fitted: for counts, their logarithms.
     preparation : str
         How counts became those values, if they did.
+    citations : tuple of str
+        The references for that.
     """
 
     def __init__(
@@ -98,10 +105,12 @@ class Study:
             for name, each in self._reductions.items():
                 self.row_models[name] = RowModel(each.regressors, each.estimates)
         self.table, self.preparation = table, ""
+        self.citations: tuple[str, ...] = ()
         if self._counts:
             plain = list(self.row_models.values())
             found = normalised(table, self._model.regressors, plain, moderated=self._moderated)
             self.table, self.preparation = found.samples, found.in_words
+            self.citations = found.citations
             self.row_models = {
                 n: replace(m, by_depth=found.voom) for n, m in self.row_models.items()
             }
@@ -166,12 +175,7 @@ def _related_samples(found: Suspect) -> Diagnostic:
     name = show(found.name)
     if isinstance(found.name, Grouping):
         name = found.name.name.removeprefix("strata=")
-    seen = f"Samples with the same {name} are alike"
-    or_else = ", or add it to the design if it is a batch"
-    if found.is_adjusted:
-        seen, or_else = f"The effect differs between the levels of {name or 'the strata'}", ""
-    message = (
-        f"{seen} throughout the table, so the samples are not independent, and the bounds are too "
-        f"good to be true. Pass subject={name}{or_else}."
+    or_else = "" if found.is_adjusted else ", or add it to the design if it is a batch"
+    return objection(
+        found, f"the levels of {name or 'the strata'}", f"Pass subject={name}{or_else}."
     )
-    return Diagnostic("related_samples", "warning", message)
