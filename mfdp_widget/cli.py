@@ -19,7 +19,6 @@ from mfdp_widget.analysis.options import check_gamma
 from mfdp_widget.display.promise import Promise
 from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.export import notebooks
-from mfdp_widget.export.adjusted_file import WithAdjusted
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.record import last_call
 from mfdp_widget.export.state import State
@@ -27,6 +26,7 @@ from mfdp_widget.export.writing import as_file, as_path, refuse_to_overwrite, wr
 from mfdp_widget.facade import unwrap
 from mfdp_widget.fitting import analyze
 from mfdp_widget.inputs.annotations.shown import RowDisplay
+from mfdp_widget.inputs.loading import from_file
 from mfdp_widget.version import __version__
 
 # As a shell reports them: 128 and the signal's number.
@@ -139,7 +139,6 @@ def _tried(file: str, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _report(given: argparse.Namespace) -> None:
-    from mfdp_widget.inputs.files.full_table import read_full_table
     from mfdp_widget.widget.explorer.opening import prepare, report_of
 
     fitting, choices = (flags.options_in(given, each) for each in (flags.FITTING, flags.CHOOSING))
@@ -150,7 +149,7 @@ def _report(given: argparse.Namespace) -> None:
         fitting = last_call(path) | fitting
     reading = flags.options_in(given, flags.READING)
     if given.file == "-":
-        data, name = read_full_table(sys.stdin.buffer, **reading).dataset, "standard input"
+        data, name = from_file(sys.stdin.buffer, **reading), "standard input"
     else:
         data, name, fitting = given.file, Path(given.file).name, fitting | reading
     start = prepare(data, fitting | choices, {}, selection_is_text=True, spelled_out=flagged)
@@ -162,19 +161,19 @@ def _report(given: argparse.Namespace) -> None:
 
 
 def _adjust(given: argparse.Namespace) -> None:
-    from mfdp_widget.inputs.files.full_table import read_full_table
+    from mfdp_widget.export.adjusted_file import WithAdjusted  # It loads pandas.
 
     _check_streams(given)
     gamma = check_gamma(given.gamma) if "gamma" in given else None
     source = sys.stdin.buffer if given.file == "-" else given.file
-    table = read_full_table(source, **flags.options_in(given, flags.READING))
-    analysis = analyze(table.dataset, **flags.options_in(given, flags.FITTING))
+    rows = from_file(source, as_typed=True, **flags.options_in(given, flags.READING))
+    analysis = analyze(rows, **flags.options_in(given, flags.FITTING))
     fit = unwrap(analysis)
     findings = Findings(fit, State(0.0 if gamma is None else gamma), RowDisplay(fit.dataset))
-    output = WithAdjusted(table, findings, Path(given.output), decide=gamma is not None)
+    output = WithAdjusted(findings, Path(given.output), decide=gamma is not None)
     _write(given.output, "adjusted table", output.chunks())
 
-    if columns := table.dataset.columns:
+    if columns := rows.table.taken:
         _say(f"took {columns}")
     for diagnostic in analysis.diagnostics:
         if diagnostic.level == "note":

@@ -25,3 +25,7 @@ class Diagnostic:
 
     def __repr__(self) -> str:
         return f"<{self.level.capitalize()} {self.code}: {self.message}>"
+
+
+class Repair(Diagnostic):
+    """A note on something that was done for the user, which the methods paragraph repeats."""

@@ -18,6 +18,7 @@ from mfdp_widget.engine.methods.method import Method, MethodSettings
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap, wrap
+from mfdp_widget.inputs.building import with_label
 from mfdp_widget.inputs.containers import repack, unpack
 from mfdp_widget.inputs.contrasts.long import grouped
 from mfdp_widget.inputs.dask_guard import is_dask
@@ -122,7 +123,7 @@ def adjust(
         named = as_plain(p).data
         has_names = isinstance(p, Hypotheses) or is_pandas(named, "Series") or dimensions_of(named)
         fit = _fit(as_dataset(named if has_names else values), settings, null)
-        issue_warnings(fit.warnings)
+        issue_warnings(fit.verdict.warnings)
         return repack(fit.adjusted.reshape(values.shape).copy(), like=p)
     if settings.permutations is not None:
         values = snapped(in_unit_interval(values)[0], settings.permutations)
@@ -223,12 +224,12 @@ def analyze(
     reading: dict[str, Any] = {"p": p, "ids": ids, "effect": effect, "scale": scale}
     settings = settings if where is None else replace(settings, where=where)
     if is_dask(data) and sheet is None:
-        fit: Fit = chunked.analyze(data, settings, by=by, **reading)
+        fit = chunked.analyze(data, settings, by=by, **reading)
     else:
         rows = as_dataset(data, sheet=sheet, **reading)
         rows = rows if by is None else grouped(rows, by, may_find_ids=ids is None)
         fit = _fit(rows, settings, null)
-    issue_warnings(fit.warnings)
+    issue_warnings(fit.verdict.warnings)
     return labelled(wrap(Analysis, fit), label)
 
 
@@ -237,7 +238,7 @@ def labelled(analysis: Analysis, label: Any) -> Analysis:
     if label is None:
         return analysis
     fit = unwrap(analysis)
-    return wrap(Analysis, fit.described_as(fit.dataset.with_label(label)))
+    return wrap(Analysis, replace(fit, dataset=with_label(fit.dataset, label)))
 
 
 def _settings(

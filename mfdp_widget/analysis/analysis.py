@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from numpy.typing import NDArray
 
+from mfdp_widget.analysis.captions import described_settings
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.options import (
     check_gamma,
@@ -79,7 +80,8 @@ class Analysis(Facade[Fit]):
     @property
     def adjusted(self) -> Floats:
         """The smallest γ that rejects each row; infinite above s2, NaN if it is not tested."""
-        return self._inner.adjusted
+        fit, rest = self._inner, self._inner.dataset.rest
+        return rest.adjusted(fit.envelope) if rest else fit.adjusted
 
     @property
     def contrasts(self) -> tuple[str, ...]:
@@ -175,7 +177,8 @@ class Analysis(Facade[Fit]):
         A family has the column contrast in front. A row that `where` leaves out has no adjusted
         value.
         """
-        return self._inner.to_frame()
+        fit, rest = self._inner, self._inner.dataset.rest
+        return rest.to_frame(fit.envelope) if rest else _frame(fit)
 
     def plot(
         self,
@@ -212,8 +215,8 @@ class Analysis(Facade[Fit]):
 
     def __repr__(self) -> str:
         fit = self._inner
-        listed = ", ".join(f"{name}={value}" for name, value in fit.described_settings().items())
-        codes = ", ".join(found.code for found in fit.warnings)
+        listed = ", ".join(f"{name}={value}" for name, value in described_settings(fit).items())
+        codes = ", ".join(found.code for found in fit.verdict.warnings)
         warnings = f"; warnings: {codes}" if codes else ""
         caveat = f". {fit.promise.caveat}" if fit.promise.caveat else ""
         family = (
@@ -224,9 +227,29 @@ class Analysis(Facade[Fit]):
     def _repr_html_(self) -> str:
         fit = self._inner
         family = {"contrasts": f"{len(self.contrasts):,}"} if self.contrasts else {}
-        cells = {"p-values": f"{self.m:,}", **family, **fit.described_settings()}
-        remarks = [fit.promise.caveat, *(found.message for found in fit.warnings)]
+        cells = {"p-values": f"{self.m:,}", **family, **described_settings(fit)}
+        remarks = [fit.promise.caveat, *(found.message for found in fit.verdict.warnings)]
         return html_summary(f"Analysis, with {fit.promise.level}", cells, remarks)
+
+
+def _frame(fit: Fit) -> pd.DataFrame:
+    import pandas as pd
+
+    rows, index = fit.dataset, fit.dataset.layout.index
+    columns = {
+        "contrast": rows.contrasts.name_of_each() if rows.contrasts else None,
+        "id": rows.ids,
+        "effect": rows.effect,
+        "p": rows.given_p,
+        "adjusted": fit.adjusted,
+    }
+    present = {name: values for name, values in columns.items() if values is not None}
+    try:
+        return pd.DataFrame(present, index=index)
+    except UnicodeEncodeError:  # pandas' type for text cannot hold half a surrogate pair.
+        texts = present.keys() & {"contrast", "id"}
+        as_objects = {name: pd.Series(present[name], index, dtype=object) for name in texts}
+        return pd.DataFrame(present | as_objects, index=index)
 
 
 def _shaped_like(thresholds: Floats, values: NDArray[Any]) -> Any:

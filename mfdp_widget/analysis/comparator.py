@@ -131,5 +131,5 @@ def _on_whole_range(
         t_range=(0, 1), improved=improved, method=method, confidence=confidence, allow=allow
     )
     fit = fit_dataset(as_dataset(p), settings)
-    issue_warnings(fit.warnings)
+    issue_warnings(fit.verdict.warnings)
     return wrap(Analysis, fit)

@@ -148,5 +148,5 @@ def pointwise(
 def _examined(data: Any, settings: Settings) -> Fit:
     """Take the data as `analyze` does, which refuses what makes an estimate meaningless."""
     fit = fit_dataset(as_dataset(data), settings)
-    issue_warnings(fit.warnings)
+    issue_warnings(fit.verdict.warnings)
     return fit

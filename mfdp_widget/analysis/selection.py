@@ -87,7 +87,8 @@ class Selection(Facade[Subset]):
     @property
     def mask(self) -> Mask:
         """True for each row of the input that is in the set."""
-        return self._inner.mask
+        mask: Mask = self._inner.mask
+        return mask
 
     @property
     def ids(self) -> NDArray[Any]:

@@ -13,11 +13,14 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.engine.statement import proportion_false
+from mfdp_widget.inputs.columns.names import id_rank
+from mfdp_widget.inputs.columns.p_column import MOST_LISTED
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.lookup import NameIndex
 from mfdp_widget.inputs.ids.mismatch import mismatch
 from mfdp_widget.inputs.ids.sets import Sets
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_texts
+from mfdp_widget.inputs.per_row import per_row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +33,7 @@ def set_bounds(fit: Fit, sets: Sets) -> pd.DataFrame:
     """Do the work of `Analysis.sets`."""
     import pandas as pd
 
-    matched = MatchedSets(fit.all_rows(SETS_NEED), sets)
+    matched = MatchedSets(fit.dataset.all_rows(SETS_NEED), sets)
     issue_warnings(filter(None, [matched.mismatch]))
     table = pd.DataFrame(
         matched.bounds(fit), pd.Index(matched.names, name="set", tupleize_cols=False)
@@ -65,7 +68,8 @@ class MatchedSets:
         unknown = list(dict.fromkeys(members[is_unknown]))
         names = index.ids.tolist() + ([] if index.labels is None else index.labels.tolist())
         known = self.by_id + self.by_label
-        self.mismatch = mismatch(unknown, known, names, dataset.other_id_columns)
+        id_columns = [c.name for c in dataset.table.others.values() if id_rank(c.name) is not None]
+        self.mismatch = mismatch(unknown, known, names, id_columns[:MOST_LISTED])
 
     def among(self, rows: Mask | None) -> list[Counts]:
         """Return each set's share of these rows; with None, all its rows."""
@@ -87,7 +91,7 @@ class MatchedSets:
 
 def _labelled(dataset: Dataset, given: Any) -> tuple[list[Any], list[Counts]]:
     """Return the labels but 0, in order, and the rows of each."""
-    labels = dataset.per_row(given, "sets", lambda each: np.asarray(each, np.int64), flat=True)[0]
+    labels = per_row(dataset, given, "sets", lambda each: np.asarray(each, np.int64), flat=True)[0]
     rows = np.flatnonzero(labels)
     rows = rows[labels[rows].argsort(kind="stable")]
     names, starts = np.unique(labels[rows], return_index=True)

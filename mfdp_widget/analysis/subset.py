@@ -1,6 +1,6 @@
 """A set of rows with its bound. Users see it as a `Selection`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from mfdp_widget.display.promise import Promise
 from mfdp_widget.engine.arrays import Counts, Mask, read_only
-from mfdp_widget.engine.envelope import SubsetBounds
+from mfdp_widget.engine.envelope import Envelope, SubsetBounds
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.wording import listed
+
+NO_ROWS: Counts = read_only(np.empty(0, np.int64))
 
 
 class Overlap(NamedTuple):
@@ -35,6 +37,8 @@ class Subset(Statement):
     dataset: Dataset
     promise: Promise
     chosen: Mask | None = None
+    # The positions of further rows in it, which the dataset does not hold.
+    beyond: Counts = field(default_factory=lambda: NO_ROWS)
     # None where the bound holds for this set alone, or the data has been let go of.
     bounds: SubsetBounds | None = None
     # Set if the rows were chosen as an overlap, since people then count ids and not rows.
@@ -55,14 +59,21 @@ class Subset(Statement):
         return read_only(self.dataset.p <= self.threshold)
 
     @cached_property
-    def mask(self) -> Mask:
+    def positions(self) -> Counts:
+        """Where its rows stand in the input, in order."""
+        held = self.dataset.positions[self.held]
+        return np.union1d(held, self.beyond) if self.beyond.size else held
+
+    @cached_property
+    def mask(self) -> Any:
         """The mask over all the rows of the input, of which `dataset` may hold only some."""
-        return self.held
+        return self.dataset.rest.mask(self.positions) if self.dataset.rest else self.held
 
     @cached_property
     def ids(self) -> NDArray[Any]:
         """The identifiers, in input order."""
-        return read_only(self.dataset.ids[self.held])
+        rest = self.dataset.rest if self.beyond.size else None
+        return read_only(rest.ids(self.positions) if rest else self.dataset.ids[self.held])
 
     def part(self, rows: Mask) -> "Subset":
         """Return those of its rows that are among these, with their own bound."""
@@ -117,5 +128,17 @@ class Subset(Statement):
             promise=self.promise,
             overlap=self.overlap,
         )
-        vars(kept).update(held=self.held, mask=self.mask, ids=self.ids)
+        vars(kept).update(held=self.held, positions=self.positions, mask=self.mask, ids=self.ids)
         return kept
+
+
+def false_by(envelope: Envelope, stated: Statement) -> int:
+    """Bound a set's false positives by another envelope on the same rows, whatever its T."""
+    if isinstance(stated, Subset) and stated.overlap:
+        rows = envelope.select(stated.dataset.p[stated.overlap.rows])
+        return min(rows.false_positives, stated.overlap.statement.size)
+    if isinstance(stated, Subset) and stated.chosen is not None:
+        return stated.size - envelope.select(stated.dataset.p[stated.chosen]).true_discoveries
+    if stated.threshold is None:
+        return stated.size
+    return stated.size - envelope.at(min(stated.threshold, envelope.t_range[1])).true_discoveries

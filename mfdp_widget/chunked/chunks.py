@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from uuid import uuid4
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.clues import Clues, together
-from mfdp_widget.inputs.columns.choice import Columns
+from mfdp_widget.inputs.clues import Clues, clues_in
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS
+from mfdp_widget.inputs.columns.table import Table, with_roles
 from mfdp_widget.inputs.containers import numbers_in
-from mfdp_widget.inputs.dataset import checks_on_frame
-from mfdp_widget.inputs.loading import choose_in_frame
 from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
 from mfdp_widget.inputs.values.scales import Scale, check_scale
@@ -95,8 +92,8 @@ class Chunks:
     layout: Layout
     # The shape beyond the first axis, to give a position as the user would index it.
     row_shape: tuple[int, ...] = ()
-    columns: Columns | None = None
-    notes: tuple[Diagnostic, ...] = ()
+    # The first rows of a table, with the roles of its columns.
+    head: Table = field(default_factory=Table)
     holds_frames: bool = False
     # What the user gave. Of a table, the chunks have only the columns that are needed.
     collection: Any = None
@@ -140,26 +137,14 @@ class Chunks:
             layout = Layout(scale=check_scale(scale), index_is_ids=is_frame(data))
             return cls.of_values(data, layout)
 
-        head = first_rows(data)
-        choice = choose_in_frame(head, p=p, ids=ids, effect=effect, scale=scale)
-        taken = choice.columns
+        head = with_roles(
+            Table.of_frame(_first_rows(data)), p=p, ids=ids, effect=effect, scale=scale
+        )
+        taken = head.taken
+        assert taken
         layout = Layout(taken.p, taken.ids, taken.effect, taken.scale, taken.ids is None)
         needed = data[layout.needed(data)]
-        checked = checks_on_frame(choice, lambda column: head.iloc[:, column.position])
-        clues = together([choice.clues, checked])
-        return cls(needed.to_delayed(), layout, (), taken, choice.notes, True, data, clues)
-
-    def under_other_ids(self) -> Iterator[Chunks]:
-        """Yield the same table with its index as the ids, and then with each other column."""
-        if self.columns is not None:
-            p, ids, effect, scale = self.columns
-            for other in (
-                False,
-                *(name for name in self.collection.columns if name not in (p, ids)),
-            ):
-                yield self.of_data(
-                    self.collection, p=p, ids=other, effect=effect or False, scale=scale
-                )
+        return cls(needed.to_delayed(), layout, (), head, True, data, clues_in(head))
 
     def lazily(self, function: Callable[..., Any], *each: Sequence[Any]) -> list[Any]:
         """Return `function(chunk, ...)`, delayed, with one more argument from each of `each`.
@@ -202,7 +187,7 @@ def _is_persisted(array: Any) -> bool:
     return any(isinstance(task, TaskRef) for layer in layers for task in layer.values())
 
 
-def first_rows(frame: Any) -> pd.DataFrame:
+def _first_rows(frame: Any) -> pd.DataFrame:
     """Return the rows that a table in memory is judged by, reading as few partitions as will do."""
     count = 1
     while True:

@@ -84,7 +84,7 @@ def survey(chunks: Chunks, s2: float, reflection: Reflection) -> Survey:
     refuse("effect", (faults.size,))
 
     starts = np.cumsum([0, *(chunk.faults.size for chunk in each)])
-    notes += faults.notes + chunks.notes + _check_grid(each, starts, reflection)
+    notes += faults.notes + chunks.head.notes + _check_grid(each, starts, reflection)
     # Files without an index count their rows from 0 again, which would make poor ids.
     if all(chunk.index_only_counts for chunk in each):
         chunks = replace(chunks, layout=replace(chunks.layout, index_is_ids=False))

@@ -1,7 +1,7 @@
 """Find the rows that a user means by ids or a mask, among rows that are not in memory."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 from mfdp_widget.chunked.chunks import Chunks, Layout, Rows, joined
 from mfdp_widget.chunked.first_pass import Survey
 from mfdp_widget.chunked.memory import check_fits
-from mfdp_widget.engine.arrays import Counts
+from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dask_guard import is_dask
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.ids.lookup import find_rows
 from mfdp_widget.inputs.ids.matching import counts_from_zero
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import as_number, is_pandas
@@ -25,7 +24,9 @@ from mfdp_widget.inputs.wording import show
 _BYTES_PER_ROW = 40
 
 
-def find_positions(found: Survey, ids_or_mask: Any, *, as_stored: bool = False) -> Counts:
+def find_positions(
+    found: Survey, ids_or_mask: Any, find_rows: Callable[[Dataset, Any], Mask]
+) -> Counts:
     """Return the positions of the rows, in order."""
     if is_dask(ids_or_mask):
         return _where_true(found, ids_or_mask)
@@ -52,7 +53,7 @@ def find_positions(found: Survey, ids_or_mask: Any, *, as_stored: bool = False) 
         candidates = Rows(np.union1d([0], inside.astype(np.int64)), None, None)
     ids = candidates.positions if candidates.ids is None else candidates.ids
     named = Dataset(np.zeros(candidates.positions.size), ids)
-    return candidates.positions[find_rows(named, ids_or_mask, as_stored=as_stored)]
+    return candidates.positions[find_rows(named, ids_or_mask)]
 
 
 def has_ids(found: Survey) -> bool:

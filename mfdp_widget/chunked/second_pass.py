@@ -16,6 +16,7 @@ from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.engine.tails import UnsortedTails, split_off
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.direction import Direction
+from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.dataset import Dataset
 
 # At the client's peak, while the tails are sorted and tabulated.
@@ -61,8 +62,9 @@ def gather(found: Survey, settings: Settings) -> Gathered:
         piece.lower,
         ids,
         rows.effect,
-        found.notes,
-        chunks.columns,
+        effect_name=str(chunks.layout.effect or ""),
+        notes=found.notes,
+        table=Table(taken=chunks.head.taken),
         stated_direction=_NO_DIRECTION,
         clues=chunks.clues,
     )

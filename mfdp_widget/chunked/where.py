@@ -6,19 +6,13 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from mfdp_widget.analysis.diagnostics.low_counts import (
-    LowCounts,
-    column_of_mean_counts,
-    low_counts,
-    tally,
-)
-from mfdp_widget.chunked.chunks import Chunks, first_rows, is_frame
+from mfdp_widget.analysis.diagnostics.low_counts import column_of_mean_counts, tally
+from mfdp_widget.chunked.chunks import Chunks, is_frame
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.other_columns import numbers_or_nan
 from mfdp_widget.inputs.clues import ADDITIVE
-from mfdp_widget.inputs.columns.column import columns_of_frame
+from mfdp_widget.inputs.columns.column import numbers_or_nan
 from mfdp_widget.inputs.dask_guard import is_dask
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.no_tests import covariates_note, no_tests, not_compared
@@ -77,7 +71,7 @@ def _blanked_frame(chunks: Chunks, where: Where | None, tests: Any = None) -> An
     return data
 
 
-def find_low_counts(chunks: Chunks, where: Where | None) -> LowCounts | None:
+def mean_counts(chunks: Chunks, where: Where | None) -> tuple[str, Counts] | None:
     """Pass over the column of mean counts, if the table has one."""
     table, p = chunks.collection, chunks.layout.p
     if p is None or not (column := column_of_mean_counts(table.columns)):
@@ -89,19 +83,17 @@ def find_low_counts(chunks: Chunks, where: Where | None) -> LowCounts | None:
     def count(chunk: Any) -> Counts:
         return tally(numbers_or_nan(chunk[column]), numbers_or_nan(chunk[p]))
 
-    return low_counts(column, np.sum(needed.map(count), axis=0))
+    return column, np.sum(needed.map(count), axis=0)
 
 
 def _by_rule(chunks: Chunks, rule: Rule) -> Any:
-    table, layout = chunks.collection, chunks.layout
-    if layout.p is None:
+    if chunks.head.p is None:
         raise InputError(
             f"where={show(rule.text)} names a column, but the data is no table. Pass a mask."
         )
-    head = first_rows(table)
-    name = column_for(rule, columns_of_frame(head), layout.p, layout.effect).name
-    check_independent(rule, numbers_or_nan(head[name]), numbers_or_nan(head[layout.p]))
-    return table[name].map_partitions(_holds, rule, meta=(name, bool))
+    column = column_for(rule, chunks.head)
+    check_independent(rule, column.numbers, chunks.head.p.numbers)
+    return chunks.collection[column.name].map_partitions(_holds, rule, meta=(column.name, bool))
 
 
 def _holds(column: Any, rule: Rule) -> Any:

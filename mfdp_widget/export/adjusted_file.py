@@ -3,31 +3,17 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mfdp_widget.export.csv_table import (
-    FORMULA,
-    Columns,
-    decision_columns,
-    delimited,
-    numbers,
-    quoted,
-    separator_for,
-    warning_columns,
-)
+from mfdp_widget.export import csv_table
 from mfdp_widget.export.findings import Findings
+from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.files.dialect import decimal_mark
+from mfdp_widget.inputs.ids.text import id_text
 
-if TYPE_CHECKING:
-    from mfdp_widget.inputs.files.full_table import FullTable
-
-# A lone sign is a strand or a direction. Neither it nor a number computes anything.
-_SIGN_OR_NUMBER = re.compile(
-    r"\s*[+-]((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?%?|inf(inity)?|nan)?\s*", re.IGNORECASE
-)
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.IGNORECASE)
+_ROWS_AT_ONCE = 10_000
 
 
 class WithAdjusted:
@@ -39,59 +25,52 @@ class WithAdjusted:
         How many of the cells written so far would have been formulas in a spreadsheet.
     """
 
-    def __init__(self, table: FullTable, findings: Findings, output: Path, *, decide: bool) -> None:
-        self._table = table
-        self._separator = _separator(table, output)
-        self.defused = 0
-
-        mark = table.decimal
+    def __init__(self, findings: Findings, output: Path, *, decide: bool) -> None:
+        family, table = findings.fit.dataset.contrasts, findings.fit.dataset.table
         # A wide table has each of its rows once for each contrast, and gets columns for each.
-        family, added = findings.fit.dataset.contrasts, Columns()
         parts: dict[str, Any] = {"": slice(None)}
         if family and family.by is None:
             parts = {f" {name}": at for name, at in zip(family.names, family.rows, strict=True)}
+            table = family.alone[0].table
+        assert table.p
+        self._columns, self._mark = table.columns, decimal_mark(table.p)
+        self._separator = _separator(table.separator, self._mark, output)
+        self.defused, added = 0, csv_table.Columns()
         for suffix, rows in parts.items():
-            added[f"adjusted{suffix}"] = numbers(findings.fit.adjusted_held[rows], mark)
+            added[f"adjusted{suffix}"] = csv_table.numbers(findings.fit.adjusted[rows], self._mark)
             if decide:
-                decisions = decision_columns(findings, mark, rows)
+                decisions = csv_table.decision_columns(findings, self._mark, rows)
                 added[f"rejected{suffix}"] = decisions["rejected"]
         if decide:
             added["gamma"] = decisions["gamma"]
-        if self._separator == mark:
-            added = {name: map(quoted, cells) for name, cells in added.items()}
-        self._added = added | warning_columns(findings)
+        self._added = added | csv_table.warning_columns(findings)
 
     def chunks(self) -> Iterator[bytes]:
         """Yield the header and the rows."""
-        rows = self._table.rows()
-        first = next(rows)
-        names = self._table.names or _numbered(len(first))
-        header = [*map(self._cell, names), *(quoted(_unused(name, names)) for name in self._added)]
-        body = (
-            [*map(self._cell, row), *added]
-            for row, *added in zip(
-                itertools.chain([first], rows), *self._added.values(), strict=False
-            )
-        )
-        return delimited(itertools.chain([header], body), self._separator)
+        given = [each.name for each in self._columns]
+        names = _numbered(len(given)) if given[0] == 0 else list(map(str, given))
+        header = [*map(self._cell, names), *(_unused(name, names) for name in self._added)]
+        body = zip(*map(self._cells, self._columns), *self._added.values(), strict=False)
+        return csv_table.delimited(itertools.chain([header], body), self._separator, self._mark)
 
-    def _cell(self, text: str) -> str:
-        if FORMULA.match(text) and not _SIGN_OR_NUMBER.fullmatch(text):
-            self.defused += 1
-            return quoted(f"'{text}")
-        if self._separator != "," and _DECIMAL_COMMA.fullmatch(text):
-            return text
-        return quoted(text)
+    def _cells(self, column: Column) -> Iterator[str]:
+        for start in range(0, len(column.values), _ROWS_AT_ONCE):
+            yield from map(self._cell, column.cells(slice(start, start + _ROWS_AT_ONCE)).tolist())
+
+    def _cell(self, value: Any) -> str:
+        cell = csv_table.as_data(text := id_text(value))
+        self.defused += cell != text
+        return cell
 
 
-def _separator(table: FullTable, output: Path) -> str:
-    asked = separator_for(output)
+def _separator(own: str | None, decimal: str, output: Path) -> str:
+    asked = csv_table.separator_for(output)
     if asked == "\t":
         return "\t"
-    if table.separator == ";" or (table.separator is None and table.decimal == ","):
+    if own == ";" or (own is None and decimal == ","):
         return ";"
-    if asked == "," or table.separator in (",", None):
-        return ";" if table.decimal == "," and table.separator != "," else ","
+    if asked == "," or own in (",", None):
+        return ";" if decimal == "," and own != "," else ","
     return "\t"
 
 

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.parts import SIGNS
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.methods import MIRROR
 from mfdp_widget.export.call_source import Origin, free_names, is_constant, literal
 from mfdp_widget.export.findings import Findings
+from mfdp_widget.export.record_format import unique_ids
 from mfdp_widget.inputs.ids.text import plain_ids
 from mfdp_widget.inputs.where import GivenMask
 
@@ -45,7 +47,7 @@ def code_text(findings: Findings, origin: Origin) -> str:
     # A fresh fit does not print its assumption, and cannot know that it was tuned after looking.
     script.lines += [
         f"print({literal(text)})"
-        for text in (promise.basis, fit.rows_tested, promise.caveat)
+        for text in (promise.basis, captions.rows_tested(fit), promise.caveat)
         if text
     ]
     return script.text()
@@ -121,7 +123,7 @@ class _Script:
             return
         analysis, sums = self.own("analysis"), self.own("checksums")
         checks: dict[str, Any] = {f"{analysis}.m": fit.m}
-        if fit.rows_held.up_to:  # A sum over all the rows would take another pass over them.
+        if fit.dataset.rest:  # A sum over all the rows would take another pass over them.
             s1, s2 = fit.t_range
             counts = fit.envelope.rejections(np.linspace(s1, s2))
             checks[f"{analysis}.rejections(np.linspace({s1}, {s2})).sum()"] = counts.sum()
@@ -144,14 +146,14 @@ class _Script:
         printed = (
             f'{variable}.overlaps().query("size > 0").to_string()' if selected.overlap else variable
         )
-        ids = self._fit.ids_that_tell(selected.ids, selected) if self.has_ids else None
+        ids = unique_ids(self._fit, selected.ids, selected) if self.has_ids else None
         analysis, name = self.own("analysis"), self.own("chosen_rows" if ids is None else "chosen")
         if ids is not None:
             self.lines += [_assign(name, ids), f"{variable} = {analysis}.select({name})"]
             return printed
         self._uses_numpy = True
-        mask = f"np.isin(np.arange({selected.mask.size}), {name})"
-        rows = _assign(name, np.flatnonzero(np.asarray(selected.mask)).tolist())
+        mask = f"np.isin(np.arange({self._fit.dataset.input_size}), {name})"
+        rows = _assign(name, selected.positions.tolist())
         self.lines += [rows, f"{variable} = {analysis}.select({mask})"]
         return printed
 
@@ -196,12 +198,12 @@ class _Script:
             return [literal(source.path), *(f"{name}={literal(value)}" for name, value in options)]
         m = self._fit.p_values.m
         is_resampled = self._fit.copies and not self._fit.copies.argument
-        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or self._fit.rows_held.up_to or is_resampled:
+        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or rows.rest or is_resampled:
             self._to_set.append(f"# First set `data` to the data of the explorer: {m:,} p-values.")
             if self._origin.fitted is None:
                 return ["data", *self._reading()]
             # The call of `analyze` is unknown, but a table remembers which columns were taken.
-            columns = rows.columns._asdict() if rows.columns else {}
+            columns = rows.table.taken._asdict() if rows.table.taken else {}
             taken = {name: column for name, column in columns.items() if _names_columns(column)}
             is_stacked = rows.contrasts is not None and rows.contrasts.by is None
             self.has_effects = "effect" in taken or rows.stated_direction is not None or is_stacked

@@ -1,5 +1,7 @@
 """Tables as delimited text, which pandas, R and spreadsheets all read as they are meant."""
 
+import csv
+import io
 import itertools
 import math
 import re
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.display.promise import joined
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.findings import Findings
@@ -23,10 +26,11 @@ Columns = dict[str, Iterable[str]]
 
 _ROWS_AT_ONCE = 10_000
 # Spreadsheets skip leading space, and some take the full-width signs for the plain ones.
-FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
-# A spreadsheet may split at any of these, whatever the file's own separator is.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
-_SIGNED_NUMBER = re.compile(r"[+-](?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?|-Inf")
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+# A lone sign is a strand or a direction. Neither it nor a number computes anything.
+_SIGN_OR_NUMBER = re.compile(
+    r"(?i)\s*[+-]((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?%?|inf(inity)?|nan)?\s*"
+)
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
 _NOT_TEXT = re.compile(r"\.(xls[xmb]?|ods|parquet|feather|b?gz|bz2|xz|zst|zip)")
 
@@ -50,22 +54,22 @@ def findings_as_csv(findings: Findings, separator: str = ",", own: Any = False) 
         columns["effect"] = numbers(rows.effect)
     if rows.contrasts and (signs := rows.direction.signs) is not None:
         columns["direction"] = (("", "up", "down")[sign] for sign in signs.tolist())
-    columns |= {"p": numbers(rows.given_p), "adjusted": numbers(findings.fit.adjusted_held)}
+    columns |= {"p": numbers(rows.given_p), "adjusted": numbers(findings.fit.adjusted)}
     columns |= decision_columns(findings)
     if findings.selected is not None:
         columns["selected"] = _truths(findings.selected.held)
-    columns |= {quoted(f"kept: {k.name}"): _truths(k.subset.held) for k in findings.kept}
+    columns |= {f"kept: {k.name}": _truths(k.subset.held) for k in findings.kept}
     columns |= warning_columns(findings)
     for name, cells in _own_columns(findings.shown, own).items():
         while _id_cell(name) in columns:
             name += " (input)"
-        columns[_id_cell(name)] = map(_own_cell, cells)
+        columns[_id_cell(name)] = map(as_data, cells)
     # The constant columns never end.
     return delimited(itertools.chain([columns], zip(*columns.values(), strict=False)), separator)
 
 
 def _own_columns(shown: RowDisplay, wanted: Any) -> dict[str, NDArray[Any]]:
-    known = shown.others.named
+    known = shown.others
     if isinstance(wanted, bool):
         names = list(known) * wanted
     else:
@@ -75,16 +79,16 @@ def _own_columns(shown: RowDisplay, wanted: Any) -> dict[str, NDArray[Any]]:
         listed = ", ".join(map(show, list(known)[:MOST_LISTED]))
         there = f"They are: {listed}" if known else "It has none"
         raise InputError(f"{show(unknown[0])} is not among the data's other columns. {there}.")
-    columns = {name: shown.others.cells(name) for name in names}
+    columns = {name: known[name].cells() for name in names}
     if wanted is True and shown.label and shown.label not in known and shown.labels is not None:
         columns[shown.label] = shown.labels
     return columns
 
 
-def _own_cell(value: Any) -> str:
-    """Let negative numbers stay numbers, though a file's cells are all text."""
-    is_number = isinstance(value, str) and _SIGNED_NUMBER.fullmatch(value)
-    return quoted(value) if is_number else _id_cell(value)
+def as_data(value: Any) -> str:
+    """Return a cell of the user's table. A negative number stays one, even if it is text."""
+    is_number = isinstance(value, str) and _SIGN_OR_NUMBER.fullmatch(value)
+    return value if is_number else _id_cell(value)
 
 
 def decision_columns(findings: Findings, decimal: str = ".", rows: Any = slice(None)) -> Columns:
@@ -96,8 +100,11 @@ def decision_columns(findings: Findings, decimal: str = ".", rows: Any = slice(N
 def warning_columns(findings: Findings) -> Columns:
     """Return what a reader must know. As columns, it survives sorting and filtering the rows."""
     fit = findings.fit
-    texts = {**fit.promise.columns(), "note": joined([fit.rows_tested, fit.rows_held.in_a_file])}
-    return {name: itertools.repeat(quoted(text)) for name, text in texts.items() if text}
+    texts = {
+        **fit.promise.columns(),
+        "note": joined([captions.rows_tested(fit), captions.rows_listed(fit)]),
+    }
+    return {name: itertools.repeat(text) for name, text in texts.items() if text}
 
 
 def numbers(values: NDArray[np.float64], decimal: str = ".") -> Iterator[str]:
@@ -110,16 +117,14 @@ def numbers(values: NDArray[np.float64], decimal: str = ".") -> Iterator[str]:
                 yield "" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
 
 
-def quoted(text: str) -> str:
-    """Return text as one cell."""
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def delimited(rows: Iterable[Iterable[str]], separator: str) -> Iterator[bytes]:
-    """Yield rows of finished cells, a block at a time."""
-    lines = (f"{separator.join(row)}\n" for row in rows)
-    while block := "".join(itertools.islice(lines, _ROWS_AT_ONCE)):
-        yield encode(block)
+def delimited(rows: Iterable[Iterable[str]], separator: str, decimal: str = ".") -> Iterator[bytes]:
+    """Yield rows of text, a block at a time."""
+    # A spreadsheet may split at any separator. The writer quotes a cell that has a character of
+    # the line's end, so they all go in there at first.
+    end, rows = f"\r\n\x03;\t{',' * (decimal != ',')}", iter(rows)
+    while block := list(itertools.islice(rows, _ROWS_AT_ONCE)):
+        csv.writer(text := io.StringIO(), delimiter=separator, lineterminator=end).writerows(block)
+        yield encode(text.getvalue().replace(end, "\n"))
 
 
 def _truths(mask: NDArray[np.bool_]) -> Iterator[str]:
@@ -128,5 +133,5 @@ def _truths(mask: NDArray[np.bool_]) -> Iterator[str]:
 
 def _id_cell(value: Any) -> str:
     text = id_text(value)
-    is_formula = FORMULA.match(text) and not isinstance(value, int | float | np.number)
-    return quoted(f"'{text}" if is_formula else text)
+    is_formula = _FORMULA.match(text) and not isinstance(value, int | float | np.number)
+    return f"'{text}" if is_formula else text

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.copies.null_copies import NullCopies
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.text import id_texts
 from mfdp_widget.version import __version__
 
@@ -18,25 +19,31 @@ _DROPPED_BITS = 29
 _ROWS_AT_ONCE = 1 << 18
 
 
-def fingerprint(fit: Fit) -> dict[str, Any]:
+def fingerprint(rows: Dataset) -> dict[str, Any]:
     """Return the ``data`` of a record. Effects are left out, since no result depends on them."""
-    rows = fit.dataset
-    p, ids = hashlib.sha256(), hashlib.sha256()
-    for start in range(0, rows.p.size, _ROWS_AT_ONCE):
-        block = slice(start, start + _ROWS_AT_ONCE)
-        p.update(rounded_bytes(rows.p[block]))
-        texts = "".join(f"{len(text)}:{text}," for text in id_texts(rows.ids[block]))
-        ids.update(texts.encode("utf-8", "surrogatepass"))
     found = {
-        "m": fit.p_values.m if fit.rows_held.up_to else int(np.count_nonzero(~np.isnan(rows.p))),
+        "m": rows.rest.m if rows.rest else int(np.count_nonzero(~np.isnan(rows.p))),
         "rows": rows.p.size,
-        "p_sha256": p.hexdigest(),
-        "ids_sha256": ids.hexdigest(),
+        "p_sha256": digest(_in_blocks(rows.p)),
+        "ids_sha256": ids_digest(rows.ids),
+        "release": __version__,
     }
     if rows.copies is not None and (samples := digest(rows.copies.measurements())) != digest(()):
-        # Another release may get other p-values from the same samples.
-        found |= {"samples_sha256": samples, "release": __version__}
-    return {**found, "rows_up_to": fit.rows_held.up_to} if fit.rows_held.up_to else found
+        found["samples_sha256"] = samples
+    return found | {"rows_up_to": rows.rest.up_to} if rows.rest else found
+
+
+def ids_digest(ids: NDArray[Any]) -> str:
+    """Return a checksum of the ids' texts."""
+    checksum = hashlib.sha256()
+    for block in _in_blocks(ids):
+        texts = "".join(f"{len(text)}:{text}," for text in id_texts(block))
+        checksum.update(texts.encode("utf-8", "surrogatepass"))
+    return checksum.hexdigest()
+
+
+def _in_blocks(values: NDArray[Any]) -> list[NDArray[Any]]:
+    return np.split(values, range(_ROWS_AT_ONCE, values.size, _ROWS_AT_ONCE))
 
 
 def describe_copies(copies: NullCopies) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """The paragraph for a paper's methods section, and its reference."""
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.options import REFUSED_SAMPLES
 from mfdp_widget.analysis.parts import SIGNS, most_rejected
-from mfdp_widget.analysis.subset import Subset
+from mfdp_widget.analysis.subset import Subset, false_by
+from mfdp_widget.diagnostic import Repair
 from mfdp_widget.display.promise import DIRECTION_CITATION, joined
 from mfdp_widget.display.sentences import allowance, truly_signed
 from mfdp_widget.engine.statement import Statement
@@ -36,15 +38,15 @@ def methods_text(findings: Findings) -> str:
         fit.dataset.copies.described_test() if fit.dataset.copies else "",
         fit.copies.described() if fit.copies else "",
         _rows_tested(fit),
-        *(each.message for each in fit.left_out),
+        *(each.message for each in fit.verdict.diagnostics if isinstance(each, Repair)),
         _settings(fit),
         allowance(fit.envelope.line.digits),
         *_results(findings),
         *_contrasts(findings),
         (promise.on_direction if has_direction else ""),
-        fit.if_rejecting if findings.rejected.size else "",
+        captions.if_rejecting(fit) if findings.rejected.size else "",
         promise.scope(),
-        fit.fixed_beforehand,
+        captions.fixed_beforehand(fit),
     ]
     citations = [
         method.citation,
@@ -55,7 +57,7 @@ def methods_text(findings: Findings) -> str:
     if fit.second:
         sentences.append(fit.second.promise.beside_in_methods())
         citations.append(fit.second.promise.method.citation)
-    for each in fit.warnings:
+    for each in fit.verdict.warnings:
         is_overruled = each.code in (*fit.settings.allow, *REFUSED_SAMPLES)
         how = "refused the data, and we overruled it" if is_overruled else "warned"
         sentences.append(f"The software {how}: {each.message}")
@@ -71,7 +73,7 @@ def _rows_tested(fit: Fit) -> str:
         ", on the software's advice, which it gave from that column alone once the results for all "
         "the rows were at hand"
     )
-    return f"We tested only the rows with {where.text}{advice * where.on_advice}."
+    return f"We tested only the rows with {where.text}{advice * fit.on_advice}."
 
 
 def _settings(fit: Fit) -> str:
@@ -84,7 +86,8 @@ def _settings(fit: Fit) -> str:
         if settings.where or (fit.dataset.copies and fit.dataset.copies.made_by)
         else "missing"
     )
-    missing = f" (leaving out {fit.missing:,} {why})" if fit.missing else ""
+    count = fit.dataset.input_size - fit.p_values.m
+    missing = f" (leaving out {count:,} {why})" if count else ""
     tests = f"p-value{'s' * (fit.m != 1)}{missing}"
     if settings.tested:
         given = fit.p_values.m
@@ -175,7 +178,7 @@ def _bounds(selection: Subset, fit: Fit) -> str:
     own = _bound(selection.stated, fit.promise.level)
     if fit.second is None:
         return own
-    false = fit.second_bound(selection)
+    false = false_by(fit.second.envelope, selection)
     return f"{own}, and with {fit.second.promise.level} {f'at most {false:,}' if false else 'none'}"
 
 

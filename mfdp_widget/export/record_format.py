@@ -1,7 +1,6 @@
 """What a record holds, and its text. docs/reproducibility.md describes the format.
 
-Every later release must read formats 1 to 4 as this module does.
-A change of meaning needs a new number.
+A change of meaning needs a new number, and a step in `migration.py`.
 """
 
 import json
@@ -13,19 +12,18 @@ import numpy as np
 
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.subset import Subset
-from mfdp_widget.engine.arrays import Mask
+from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.engine.methods import METHODS
 from mfdp_widget.errors import InputError
+from mfdp_widget.export.state import View
 from mfdp_widget.export.writing import encode
-from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, ids_written
+from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, plain_ids
 from mfdp_widget.inputs.wording import show
 
 Json = dict[str, Any]
 
 NAME = "mfdp-widget record"
-VERSION = 4
-# The first format with kept selections and pinned names, and the first with the view and where=.
-NAMING, VIEWING = 3, 4
+VERSION = 5
 
 _MOST_IDS = 10_000
 # A point's style is sent to the browser in seven bits.
@@ -43,7 +41,7 @@ def dumps(record: Json) -> bytes:
 
 
 def loads(content: bytes, name: str) -> Json:
-    """Return a record whose every field is there, and of the right kind."""
+    """Return a record of any format up to ours. Its fields are still to be `checked`."""
     if not content.strip():
         raise DamagedRecordError("the file is empty")
     try:
@@ -58,68 +56,64 @@ def loads(content: bytes, name: str) -> Json:
             f"The record {name} has a newer format, {version}, than this mfdp-widget reads "
             f"({VERSION}). Upgrade the package. The file was left as it is."
         )
-    _check(record, _FIELDS, "")
-    if "samples_sha256" in record["data"]:
-        _check(record["data"], {"samples_sha256": _is_digest}, "data.")
-    if record["version"] >= NAMING:
-        _check(record, NAMED, "")
-    if record["version"] >= VIEWING:
-        _check(record, VIEWED, "")
-    if "spelled_out" in record["last_called_with"]:
-        _check(record["last_called_with"], {"spelled_out": _are_texts}, "last_called_with.")
-    for key in HOLD_SETTINGS:
-        optional = LATER_SETTINGS | {"default": ADDED_SETTINGS["method"], "allow": _are_texts}
-        added = {name: check for name, check in optional.items() if name in record[key]}
-        _check(record[key], added, f"{key}.")
+    _check(record, {"version": lambda version: _is_count(version) and version > 0}, "")
     return record
 
 
-def version_for(record: Json, written: Json) -> int:
-    """Return the oldest format with the `written` keys, so that older releases can open it."""
-    if written.keys() & (NAMED | VIEWED):
-        return VIEWING if written.keys() & VIEWED else NAMING
-    return 2 if any(record[key].keys() & ADDED_SETTINGS for key in HOLD_SETTINGS) else 1
+def checked(record: Json) -> Json:
+    """Return a record whose every field is there, and of the right kind."""
+    _check(record, _FIELDS, "")
+    for key, optional in _OPTIONAL.items():
+        _check(record[key], {n: optional[n] for n in optional if n in record[key]}, f"{key}.")
+    s1, s2 = record["settings"]["t_range"]
+    if not all(s1 <= t <= s2 for t in record["thresholds"]):
+        raise DamagedRecordError('a threshold is outside its "t_range"')
+    return record
+
+
+def encode_view(view: View, x_in_call: str, kept_styles: list[int]) -> Json:
+    """Return how the rows are shown."""
+    lists = {
+        "window": list(view.window),
+        "columns": None if view.columns is None else list(view.columns),
+    }
+    return view._asdict() | lists | {"x_in_call": x_in_call, "kept_styles": kept_styles}
 
 
 def encode_selection(fit: Fit, selected: Subset, chosen: Sequence[Any]) -> list[str | int] | Json:
     """Return the ids where they are few and tell the rows exactly; otherwise runs of rows."""
     if selected.overlap:
-        return as_runs(selected.held) | {"overlap": True}
-    listed = fit.ids_that_tell(as_ids(chosen), selected) if len(chosen) <= _MOST_IDS else None
-    return as_runs(np.asarray(selected.mask)) if listed is None else listed
+        return as_runs(selected.positions) | {"overlap": True}
+    listed = unique_ids(fit, as_ids(chosen), selected) if len(chosen) <= _MOST_IDS else None
+    return as_runs(selected.positions) if listed is None else listed
 
 
-def as_runs(mask: Mask) -> Json:
-    """Return a selection by its rows."""
-    changes = np.diff(mask, prepend=False, append=False)
-    edges = np.flatnonzero(changes).reshape(-1, 2).tolist()
-    runs = (f"{start}-{end - 1}" if end - start > 1 else f"{start}" for start, end in edges)
-    return {"rows": " ".join(runs)}
+def unique_ids(fit: Fit, ids: Any, subset: Subset) -> list[str | int] | None:
+    """Return a subset's ids as plain values, or None if they would select other rows too."""
+    plain = plain_ids(ids)
+    if plain is None or not set(PLACEHOLDERS).isdisjoint(plain):
+        return None
+    return plain if fit.select(plain).size == subset.size else None
 
 
-def decode_selection(fit: Fit, selection: list[str | int] | Json) -> Any:
-    """Return the selected ids, or else a mask of the selected rows."""
-    if isinstance(selection, dict):
-        return _rows_in(selection["rows"], fit.select([]).mask.size)
-    if not selection:
-        return []
-    try:
-        selected = fit.select(selection, as_stored=True)
-    except InputError as error:
-        raise DamagedRecordError(f"its selection does not fit ({error})") from None
-    # In an older record, an id such as "." stands for all the rows that have it.
-    is_exact = set(PLACEHOLDERS).isdisjoint(selection)
-    return ids_written(selection, selected.ids) if is_exact else np.asarray(selected.mask)
+def as_runs(positions: Counts) -> Json:
+    """Return a selection by its rows, which are in order."""
+    ends = np.flatnonzero(np.diff(positions, append=-1) != 1)
+    pairs = zip(positions[np.r_[0, ends[:-1] + 1]].tolist(), positions[ends].tolist(), strict=True)
+    return {
+        "rows": " ".join(f"{first}-{last}" if last > first else f"{first}" for first, last in pairs)
+    }
 
 
-def _rows_in(runs: str, row_count: int) -> Mask:
-    mask = np.zeros(row_count, dtype=bool)
+def rows_in(runs: str, row_count: int) -> Counts:
+    """Undo `as_runs`."""
+    found = [np.empty(0, np.int64)]
     for run in runs.split():
         start, _, end = run.partition("-")
         if not _RUNS.fullmatch(run) or not int(start) <= int(end or start) < row_count:
             raise DamagedRecordError(f"its selection has {show(run)}, which is no row")
-        mask[int(start) : int(end or start) + 1] = True
-    return mask
+        found.append(np.arange(int(start), int(end or start) + 1))
+    return np.unique(np.concatenate(found))
 
 
 def _is_count(value: Any) -> bool:
@@ -168,24 +162,40 @@ SETTINGS: dict[str, Callable[[Any], bool]] = {
     "shape": lambda shape: shape is None or _is_function(shape),
     "weight": lambda weight: weight is None or isinstance(weight, str) or _is_function(weight),
 }
-# Of format 2. Each is left out where it has its default.
-ADDED_SETTINGS: dict[str, Callable[[Any], bool]] = {
-    "method": lambda method: isinstance(method, str) and method in METHODS,
+
+
+def _is_method(value: Any) -> bool:
+    return isinstance(value, str) and value in METHODS
+
+
+# Each is left out where it has its default.
+FURTHER_SETTINGS: dict[str, Callable[[Any], bool]] = {
+    "method": _is_method,
     "confidence": lambda confidence: _is_share(confidence) and 0 < confidence < 1,
     "tested": _is_count,
     "copies": lambda copies: isinstance(copies, dict) and _is_count(copies.get("count")),
+    # The text of a rule, or the checksum of a mask.
+    "where": lambda where: isinstance(where, str) or _is_function(where),
+    "allow": _are_texts,
 }
-# With that of format 4: the text of a rule, or the checksum of a mask.
-LATER_SETTINGS = ADDED_SETTINGS | {
-    "where": lambda where: isinstance(where, str) or _is_function(where)
+HOLD_SETTINGS = ("settings", "began_with", "last_called_with")
+_OPTIONAL: Json = {
+    "data": {"samples_sha256": _is_digest},
+    **dict.fromkeys(
+        HOLD_SETTINGS, FURTHER_SETTINGS | {"default": _is_method, "spelled_out": _are_texts}
+    ),
 }
-NAMED: Json = {
+_FIELDS: Json = {
+    "data": {"m": _is_count, "rows": _is_count, "p_sha256": _is_digest, "ids_sha256": _is_digest},
+    "gamma": _is_share,
+    "thresholds": _are_shares,
+    "selection": _is_selection,
+    "tuned": lambda tuned: isinstance(tuned, bool),
+    **dict.fromkeys(HOLD_SETTINGS, SETTINGS),
     "kept_selections": lambda kept: (
         isinstance(kept, dict) and all(map(_is_selection, kept.values()))
     ),
     "pinned_rows": lambda rows: isinstance(rows, list) and all(map(_is_count, rows)),
-}
-VIEWED: Json = {
     "explorer_view": {
         "x": lambda x: isinstance(x, str),
         "x_in_call": lambda x: isinstance(x, str),
@@ -197,17 +207,7 @@ VIEWED: Json = {
         "kept_styles": lambda styles: (
             isinstance(styles, list) and all(_is_count(n) and n < _MOST_STYLES for n in styles)
         ),
-    }
-}
-HOLD_SETTINGS = ("settings", "began_with", "last_called_with")
-_FIELDS: Json = {
-    "version": lambda version: _is_count(version) and 1 <= version <= VERSION,
-    "data": {"m": _is_count, "rows": _is_count, "p_sha256": _is_digest, "ids_sha256": _is_digest},
-    "gamma": _is_share,
-    "thresholds": _are_shares,
-    "selection": _is_selection,
-    "tuned": lambda tuned: isinstance(tuned, bool),
-    **dict.fromkeys(HOLD_SETTINGS, SETTINGS),
+    },
 }
 
 

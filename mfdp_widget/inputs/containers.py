@@ -11,7 +11,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.facade import unwrap
 from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.columns import names
-from mfdp_widget.inputs.columns.column import Column, columns_of_frame, columns_of_other_frame
+from mfdp_widget.inputs.columns.column import Column, columns_of_frame
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
@@ -46,21 +46,14 @@ def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, Inexact]:
         )
     if not is_result(container):
         container = as_plain(container)[0]
-    if is_pandas(container, "DataFrame"):
-        columns = columns_of_frame(container)
-        return _one_family(columns, [column for _, column in container.items()], taker)
-    if (frame := other_frames.as_frame(container)) is not None:
-        frame = other_frames.collected(frame)
-        values = [other_frames.series_values(column) for column in frame.iter_columns()]
-        return _one_family(columns_of_other_frame(frame), values, taker)
+    if other_frames.is_frame(container):
+        return _one_family(columns_of_frame(container), taker)
     if (series := other_frames.as_series(container)) is not None:
         container = other_frames.series_values(series)
     return parse_numbers(p_values_in(container), "p-values")
 
 
-def _one_family(
-    columns: Sequence[Column], values: Sequence[Any], taker: str
-) -> tuple[Floats, Inexact]:
+def _one_family(columns: Sequence[Column], taker: str) -> tuple[Floats, Inexact]:
     """Read a frame like a matrix, unless it is a results table."""
     if (other := _not_p_values(columns)) is not None:
         instead = ", or use analyze(table).to_frame()" if taker == "adjust" else ""
@@ -69,8 +62,8 @@ def _one_family(
             f"Pass its column of raw p-values{instead}."
         )
     parsed = [
-        parse_numbers(cells, f"The p-values in column {show(column.name)}")
-        for column, cells in zip(columns, values, strict=True)
+        parse_numbers(column.values, f"The p-values in column {show(column.name)}")
+        for column in columns
     ]
     matrix = np.column_stack([numbers for numbers, _ in parsed]) if parsed else np.empty((0, 0))
     return matrix, sum((inexact for _, inexact in parsed), Inexact())

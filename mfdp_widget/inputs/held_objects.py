@@ -1,7 +1,6 @@
 """What other libraries return, as plain p-values or a table. None of them is imported here."""
 
-from collections.abc import Callable, Mapping, Sized
-from functools import partial
+from collections.abc import Mapping, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,18 +9,18 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
-from mfdp_widget.inputs.columns.choice import choose
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
-from mfdp_widget.inputs.dataset import Misread
+from mfdp_widget.inputs.columns.table import Table, with_roles
 from mfdp_widget.inputs.ids.matching import as_series_if_named
-from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.number_text import is_number
-from mfdp_widget.inputs.values.numbers import as_floats, is_loaded, is_pandas
+from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
 from mfdp_widget.inputs.wording import show
 
 _OF_RANKED_GENES = ("names", "pvals", "logfoldchanges", "pvals_adj")
+# The column with each gene's place in scanpy's own list.
+SCANPY_RANK = "scanpy_rank"
 
 
 class SeveralContrastsError(InputError):
@@ -38,7 +37,6 @@ class Plain(NamedTuple):
     # The columns to take as `ids` and `effect`, unless the user names others.
     roles: Mapping[str, str] = {}
     notes: tuple[Diagnostic, ...] = ()
-    misread: Callable[[], Misread] | None = None
     # The test statistic of each row, if the object has it and the table does not.
     statistic: Floats | None = None
 
@@ -138,7 +136,9 @@ def _from_xarray(data: Any, p: Any) -> tuple[Any, Any]:
         return Column(position, name, lambda: data[name].to_numpy().flat[:SAMPLE_ROWS])
 
     columns = [column(*each) for each in enumerate(data.data_vars)]
-    name = choose(columns, p=p, ids=False, effect=False, scale="raw").p.name
+    taken = with_roles(Table(columns), p=p, ids=False, effect=False, scale="raw").taken
+    assert taken
+    name = taken.p
     dimensions = data[name].dims
     frame = data.drop_dims(set(data.dims) - set(dimensions)).to_dataframe(dimensions)
     return frame if set(dimensions) & set(data.indexes) else frame.reset_index(drop=True), name
@@ -167,7 +167,7 @@ def _from_anndata(data: Any, p: Any) -> Plain:
         # Two runs of rank_genes_groups may be two tests of the same groups, and so no family.
         chosen = (in_full[p], None) if p in in_full else None
         (key, group), p = chosen or _one_contrast(contrasts, p, are_one_family=len(tests) == 1)
-        return _in_order_of_var(data, ranked[originals[key]], group, p, ranked[key]["names"][group])
+        return _in_order_of_var(data, ranked[originals[key]], group, p)
     if p is None and not any(map(names.p_name, data.var.select_dtypes(exclude=bool).columns)):
         raise InputError(
             "The AnnData holds no p-values. Test its genes first, with mfdp.linear_model(), "
@@ -189,11 +189,12 @@ def _original(stored: Mapping[str, Any], ranked: Mapping[str, Any]) -> str:
     return min((key for key in ranked if p.equals(pd.DataFrame(ranked[key]["pvals"]))), key=blanked)
 
 
-def _in_order_of_var(data: Any, stored: Any, group: str, p: Any, old_ids: Any) -> Plain:
+def _in_order_of_var(data: Any, stored: Any, group: str, p: Any) -> Plain:
     """Give each variable its row, with its columns. scanpy lists them by their scores."""
     import pandas as pd
 
     ranking = _frame({field: stored[field][group] for field in _OF_RANKED_GENES if field in stored})
+    ranking[SCANPY_RANK] = np.arange(1, len(ranking) + 1)
     # By default scanpy tests the genes of `raw`, which may be more.
     are_raw = data.raw is not None and not ranking.names.isin(data.var_names).all()
     var = data.raw.var if are_raw else data.var
@@ -215,12 +216,11 @@ def _in_order_of_var(data: Any, stored: Any, group: str, p: Any, old_ids: Any) -
     )
     notes = () if var.index.is_unique else (Diagnostic("repeated_names", "warning", message),)
     roles = {"ids": "names"} | ({"effect": "logfoldchanges"} if "logfoldchanges" in stored else {})
-    by_score = (as_floats(ranking.pvals, "p-values"), as_ids(old_ids), every.get_indexer(tested))
     scores = None
     if "scores" in stored:  # A rank test's sign need not be that of the fold change.
         scores = pd.Series(stored["scores"][group], tested).reindex(every).to_numpy(np.float64)
     p = "pvals" if p is None else p
-    return Plain(table, p, roles, notes, partial(Misread, *by_score), scores)
+    return Plain(table, p, roles, notes, scores)
 
 
 def _is_fitted_model(data: Any) -> bool:
@@ -249,7 +249,5 @@ def _from_fitted_model(fit: Any, p: Any) -> Plain:
         return Plain(*_one_contrast(tables, p))
     if len(tables) == 1 and str(p) in tables:  # With two outcomes, there is no other to mean.
         p = None
-    by_number = tables.get(str(p))
-    misread = None if by_number is None else partial(Misread, by_number.pvalue.to_numpy())
     named = dict(zip(outcomes[1:], tables.values(), strict=True))
-    return Plain(*_one_contrast(named, p), misread=misread)
+    return Plain(*_one_contrast(named, p))

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.facade import Facade
-from mfdp_widget.inputs.columns.choice import Columns
-from mfdp_widget.inputs.dataset import Dataset, checked_dataset
+from mfdp_widget.inputs.building import of_values
+from mfdp_widget.inputs.columns.table import Columns
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.ids.matching import as_series_if_named
 from mfdp_widget.inputs.wording import listed
@@ -35,7 +36,7 @@ class Hypotheses(Facade[Dataset]):
     """
 
     def __init__(self, p: Any, ids: Any = None, effect: Any = None) -> None:
-        self._inner = checked_dataset(
+        self._inner = of_values(
             as_plain(p).data if isinstance(p, Mapping) else as_series_if_named(p), ids, effect
         )
 
@@ -57,7 +58,7 @@ class Hypotheses(Facade[Dataset]):
     @property
     def columns(self) -> Columns | None:
         """Which columns of a table were taken, as `p`, `ids`, `effect` and `scale`; else None."""
-        return self._inner.columns
+        return self._inner.table.taken
 
     def __repr__(self) -> str:
         missing = np.count_nonzero(np.isnan(self.p))

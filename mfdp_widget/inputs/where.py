@@ -3,7 +3,6 @@
 import math
 import operator
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +11,9 @@ import numpy as np
 from mfdp_widget.engine.arrays import Floats, Mask, read_only
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.annotations.direction import follows, statistic_name
-from mfdp_widget.inputs.annotations.other_columns import are_values
 from mfdp_widget.inputs.columns import names
-from mfdp_widget.inputs.columns.choice import column_named
 from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.table import Table, are_values, column_named
 from mfdp_widget.inputs.dataset import Dataset, Restriction
 from mfdp_widget.inputs.ids.lookup import checked_mask
 from mfdp_widget.inputs.no_tests import no_tests
@@ -41,12 +39,11 @@ _STANDARD_ERROR = re.compile(r"(?:lfc|log ?fc|beta|log or)? ?se|std ?err(?:or)?|
 
 @dataclass(frozen=True)
 class Rule:
-    """A comparison of a column with a number. `on_advice` says that a note proposed it."""
+    """A comparison of a column with a number."""
 
     column: str
     sign: str
     number: float
-    on_advice: bool = False
 
     @property
     def text(self) -> str:
@@ -130,16 +127,16 @@ def nothing_left(where: Where | None) -> InputError:
     return InputError(f"where={given} leaves no row that has a p-value.")
 
 
-def column_for(rule: Rule, columns: Sequence[Column], p: Any, effect: Any) -> Column:
+def column_for(rule: Rule, table: Table) -> Column:
     """Return the rule's column, unless its name shows that it comes from the test itself."""
     try:
-        column = column_named(columns, rule.column, "where")
+        column = column_named(table.columns, rule.column, "where")
     except InputError:
         # For "abs(logFC) > 1", the reason matters more than that there is no such column.
         _refuse_by_name(rule, re.sub(r"^abs\b", "", rule.column))
         raise
-    for role, taken in {"the p-value": p, "the effect": effect}.items():
-        if column.name == taken:
+    for role, taken in {"the p-value": table.p, "the effect": table.effect}.items():
+        if column is taken:
             raise _from_the_test(rule, role)
     _refuse_by_name(rule, column.name)
     if not column.is_numeric:
@@ -157,15 +154,10 @@ def check_independent(rule: Rule, values: Floats, p: Floats) -> None:
 
 
 def _values(rows: Dataset, rule: Rule) -> Floats:
-    others = rows.others
-    if not others.whole and not rows.contrasts:
+    if not rows.table.columns and not rows.contrasts:
         _refuse_by_name(rule, rule.column)
-        others.name_of(rule.column, "where", "")
-    choice = others.choice
-    taken = (choice.columns.p, choice.columns.effect) if choice else (None, None)
-    column = column_for(rule, others.whole, *taken)
-    name = next((name for name, each in others.named.items() if each is column), None)
-    values = rule.numbers(others.cells(name) if name else rows.ids)
+        rows.table.other(rule.column, "where")
+    values = rule.numbers(column_for(rule, rows.table).values)
     check_independent(rule, values, rows.p)
     for contrast, at in (
         zip(rows.contrasts.names, rows.contrasts.rows, strict=True) if rows.contrasts else ()

@@ -18,6 +18,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import says_nothing
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.matching import match
+from mfdp_widget.inputs.per_row import axis_of, laid_out
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
 from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import p_values_in
@@ -66,7 +67,7 @@ class GivenCopies(NullCopies):
         self._dataset = dataset
         self._kept = dataset.restriction.kept if dataset.restriction else None
         # Unlike a mask, copies were always taken by position where their index only counts.
-        self._axis = dataset.axis._replace(follows_index=False)
+        self._axis = axis_of(dataset)._replace(follows_index=False)
         self._null, self._columns = _as_rows(null, dataset)
         self._length = len(self._null) if isinstance(self._null, Sized) else None
         self._sums: list[float] = []
@@ -114,7 +115,7 @@ class GivenCopies(NullCopies):
         only_in_copies, names, order = 0, None, None
         with progress("Reading null copies", self._length and self._length * rows) as advance:
             for given in self._null:
-                row = self._dataset.laid_out(given, "null=")
+                row = laid_out(self._dataset, given, "null=")
                 p = checked_copy(row, rows, f"Row {len(sums)} of null=", advice)
                 index = row.index if is_pandas(row, "Series") else self._columns
                 if order is None or index is not names:
@@ -166,7 +167,8 @@ def _as_rows(null: Any, dataset: Dataset) -> tuple[Iterable[Any], Any]:
         is_named = not are_made_up or null.columns.isin(dataset.ids).all()
         null, columns = null.to_numpy(), null.columns if is_named else None
     elif is_loaded(null, "xarray", "DataArray"):
-        own = {*dataset.dimensions, *([] if dataset.index is None else dataset.index.names)}
+        _, index, dimensions = dataset.layout
+        own = {*dimensions, *([] if index is None else index.names)}
         null = null.transpose(*(name for name in null.dims if name not in own), ...)
     is_text_or_named = isinstance(null, str | bytes | os.PathLike | Mapping)
     if is_text_or_named or not isinstance(null, Iterable) or getattr(null, "ndim", 1) == 0:

@@ -18,6 +18,7 @@ from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.dask_guard import refuse_dask
+from mfdp_widget.inputs.dataset import Layout
 from mfdp_widget.inputs.held_objects import is_anndata
 from mfdp_widget.inputs.ids.matching import Axis, CountError, Match, is_numbering, match
 from mfdp_widget.inputs.ids.text import as_ids
@@ -126,7 +127,7 @@ class Samples:
         if self.ids is None:
             return {}
         index = self.ids.index if is_pandas(self.ids, "Series") else self.ids
-        return {"own_ids": read_only(as_ids(self.ids).copy()), "index": index}
+        return {"own_ids": read_only(as_ids(self.ids).copy()), "layout": Layout(index=index)}
 
     def among(self, rows: Mask | slice) -> Samples:
         """Return the same table, of whose tested rows only these are still tested."""

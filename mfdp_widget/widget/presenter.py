@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.fit import Fit
-from mfdp_widget.analysis.subset import Subset
+from mfdp_widget.analysis.subset import Subset, false_by
 from mfdp_widget.display.curves import (
     FDP_TICKS,
     chart_labels,
@@ -55,14 +56,14 @@ class Presenter:
                 "basis": promise.basis,
             },
             "labels": chart_labels(promise),
-            "caption": joined([fit.caption(warning="beware."), promise.caveat]),
-            "ifRejecting": fit.if_rejecting,
+            "caption": joined([captions.caption(fit, warning="beware."), promise.caveat]),
+            "ifRejecting": captions.if_rejecting(fit),
             "side": self._last_column(thresholds[columns["isStop"] > 0]),
             "largestCount": largest_count(envelope),
             "logCountTicks": log_count_ticks(largest_count(envelope)),
             "fdpTicks": list(FDP_TICKS),
             "columns": list(columns),
-            "warnings": [found.message for found in fit.warnings],
+            "warnings": [found.message for found in fit.verdict.warnings],
             "hasSamples": bool(fit.dataset.copies and fit.dataset.copies.by_group(0)),
             "settings": _settings(fit),
             "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
@@ -71,11 +72,11 @@ class Presenter:
             layout["onDirection"] = promise.on_direction
         if family := fit.dataset.contrasts:
             layout["contrasts"] = as_labels(np.array(family.names, object))
-        if fit.advised_where and fit.low_counts:
+        if fit.low_counts and not fit.settings.where:
             layout["lowCounts"] = {
                 "action": "Leave out low counts",
                 "note": f"{fit.low_counts.finding} The button tests only those with "
-                f"{fit.advised_where.text}. Taking this advice is not tuning.",
+                f"{fit.low_counts.rule.text}. Taking this advice is not tuning.",
             }
         return layout, np.column_stack(list(columns.values())).astype("<f8").tobytes()
 
@@ -100,8 +101,8 @@ class Presenter:
         if self._side is None:
             return None
         heading, caption = self._side.promise.beside()
-        false = self._fit.envelope.rejections(stops) - self._side.true_discoveries(stops)
-        return {"heading": heading, "caption": caption, "atStops": false.tolist()}
+        false = [false_by(self._side.envelope, self._fit.envelope.at(t)) for t in stops.tolist()]
+        return {"heading": heading, "caption": caption, "atStops": false}
 
     def _selected(self, selected: Statement) -> Json | None:
         """Word a selection once, so that a drag does not pay for its size."""
@@ -126,7 +127,7 @@ class Presenter:
 
     def statement(self, statement: Statement) -> Json:
         """Return one row of the table of statements."""
-        beside: Json = {"side": self._fit.second_bound(statement)} if self._side else {}
+        beside: Json = {"side": false_by(self._side.envelope, statement)} if self._side else {}
         if isinstance(statement, Subset) and statement.overlap:
             statement, beside = statement.stated, beside | {"isOverlap": True}
         return {
@@ -140,7 +141,7 @@ class Presenter:
 
 
 def _settings(fit: Fit) -> Json:
-    described = fit.described_settings()
+    described = captions.described_settings(fit)
     others = [f"{name}={text}" for name, text in described.items() if name not in ("c", "t_range")]
     fixed = {"whyFixed": fit.copies.why_fixed} if fit.copies and fit.copies.why_fixed else {}
     return {"c": fit.c if "c" in described else None, "tuned": fit.tuned, "others": others, **fixed}

@@ -13,7 +13,6 @@ from scipy import stats
 
 import mfdp_widget as mfdp
 from mfdp_widget.analysis.options import REFUSED
-from mfdp_widget.inputs.files import unpacking
 from tests.analysis.test_diagnostics import SPOILED, draw, found, outcome, quietly
 from tests.resampling.test_warnings import BROKEN as BROKEN_SAMPLES
 from tests.widget.explorer.page import Page
@@ -123,7 +122,7 @@ def in_each_form(table):
 
 
 def test_plinks_rows_for_covariates_are_left_out(monkeypatch):
-    monkeypatch.setattr(unpacking, "CHUNK", 5000)
+    monkeypatch.setattr("mfdp_widget.inputs.files.blocks.SIZE", 5000)
     table = association()
     alone = mfdp.analyze(table[:1000])
     for data in in_each_form(table):

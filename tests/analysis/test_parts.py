@@ -13,7 +13,6 @@ from scipy import stats
 
 import mfdp_widget as mfdp
 from mfdp_widget.facade import unwrap
-from mfdp_widget.inputs.files import rereading
 from tests.oracles.brute_force import BruteForce
 from tests.studies import long, tables
 
@@ -135,7 +134,7 @@ SHRUNK = Z.where(Z.abs() > 0.3, -Z).mask(Z.index % 7 == 0)
 @pytest.mark.usefixtures("in_own_folder")
 def test_the_sign_is_the_tests_own(columns, expected, monkeypatch):
     assert_array_equal(ups(PLAIN.assign(**columns)), expected)
-    monkeypatch.setattr(rereading, "KEPT_IN_MEMORY", 10)
+    monkeypatch.setattr("mfdp_widget.inputs.files.blocks.SIZE", 5000)
     PLAIN.assign(**columns).to_csv("large.csv", index=False)
     assert_array_equal(ups("large.csv"), expected)
 

@@ -1,4 +1,4 @@
-"""What reading a GWAS file costs, as a ratio to `pandas.read_csv` of the same three columns.
+"""What reading a GWAS file costs, as a ratio to `pandas.read_csv`.
 
 Run `python -m tests.benchmarks.reading`, or name the styles to try. It writes up to 1 GB.
 """
@@ -32,13 +32,13 @@ MEASURE = """
 import json, re, sys, time
 if sys.argv.pop() == "no-pyarrow":
     sys.modules["pyarrow"] = None
-import pandas, mfdp_widget, mfdp_widget.inputs.files.formats, tqdm.auto
+import pandas, mfdp_widget, mfdp_widget.inputs.files.reading, tqdm.auto
 def memory(field):
     return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1000
 reader, path, separator = sys.argv[1:]
 before, wall, cpu = memory("VmRSS"), time.perf_counter(), time.process_time()
 if reader == "pandas":
-    pandas.read_csv(path, sep=separator, usecols=["ID", "BETA", "P"])
+    pandas.read_csv(path, sep=separator)
 else:
     assert mfdp_widget.read(path).columns[:3] == ("P", "ID", "BETA")
 wall, cpu = time.perf_counter() - wall, time.process_time() - cpu

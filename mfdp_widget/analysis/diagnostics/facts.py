@@ -117,7 +117,7 @@ def _of_one_table(p_values: PValues, rows: Dataset, links: int, tries: int = 1) 
 
 def _counted(rows: Dataset, *, looks_cut: bool) -> Evidence | None:
     """Return what the BH column says, if it shows that rows were cut off."""
-    is_quick = rows.p.size <= _ALWAYS_READ and not rows.others.is_slow
+    is_quick = rows.p.size <= _ALWAYS_READ
     found = rows.evidence if looks_cut or is_quick else None
     if not found or found.is_complete:
         return None

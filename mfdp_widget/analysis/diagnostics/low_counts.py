@@ -12,6 +12,7 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.inputs.columns.names import words
+from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.where import Rule
 
 LOW = 10
@@ -67,9 +68,16 @@ def tally(means: Floats, p: Floats) -> Counts:
     return np.array([means.size, (means < LOW).sum(), (~(means >= 0)).sum()], np.int64)
 
 
-def low_counts(column: str, counts: Counts) -> LowCounts | None:
-    """Return the finding if the counts from `tally` call for the note, and else None."""
-    tested, low, unusable = counts.tolist()
+def low_counts(rows: Dataset, *, of_all: bool = False) -> LowCounts | None:
+    """Return the finding, if the tested rows call for the note; or those before any `where`."""
+    found = None
+    if rows.rest:
+        found = rows.rest.mean_counts(of_all=of_all)
+    elif name := column_of_mean_counts(rows.table.others):
+        found = name, tally(rows.table.others[name].numbers, rows.given_p if of_all else rows.p)
+    if found is None:
+        return None
+    tested, low, unusable = found[1].tolist()
     if unusable or low == tested or _ONE_IN * low < tested:
         return None
-    return LowCounts(Rule(column, ">=", LOW, on_advice=True), low, tested)
+    return LowCounts(Rule(found[0], ">=", LOW), low, tested)

@@ -25,13 +25,13 @@ _MOST_PASSES = 50
 
 
 def find_notes(
-    envelope: Envelope, p_values: PValues, promise: Promise, rows: Dataset, among: str
+    envelope: Envelope, p_values: PValues, promise: Promise, rows: Dataset
 ) -> list[Diagnostic]:
-    """Return the notes on a fit. `among` says which these `rows` are, if they are not all."""
+    """Return the notes on a fit."""
     notes = (
         _few(p_values.m, promise),
         _could_be_permuted(p_values),
-        _repeated_ids(rows, among),
+        _repeated_ids(rows),
         _no_shared_ids(rows),
         _no_global_evidence(envelope, p_values, promise),
     )
@@ -68,7 +68,7 @@ def _could_be_permuted(p_values: PValues) -> Diagnostic | None:
     )
 
 
-def _repeated_ids(rows: Dataset, among: str) -> Diagnostic | None:
+def _repeated_ids(rows: Dataset) -> Diagnostic | None:
     ids, family = rows.own_ids, rows.contrasts
     if ids is None:
         return None
@@ -86,7 +86,8 @@ def _repeated_ids(rows: Dataset, among: str) -> Diagnostic | None:
     if family:
         among, advice = " within a contrast", "An overlap counts it once."
     else:
-        column = likely_column(ids, rows.others)
+        column = likely_column(ids, rows.table)
+        among = ""
         by = f"by={column!r}" if column else "by= with the column that names them"
         advice = (
             f"If the table stacks contrasts, pass {by} to bound them all as one family, or "

@@ -69,10 +69,10 @@ def already_adjusted(p_values: PValues, rows: Dataset) -> str:
     # Without ties, it is the other column that was never adjusted.
     if counts.size >= _DISTINCT * counts.sum():
         return ""
-    if twin := twin_column(rows.given_p, rows.others):
+    if twin := twin_column(rows.given_p, rows.table):
         return f"The p-values equal the adjusted ones in {show(twin)}; raw ones would find more."
     # Rank tests on sparse counts pile up too. A table that adjusts its p-values shows them raw.
-    if not _are_piled_up(p_values) or is_adjusted_elsewhere(rows.others):
+    if not _are_piled_up(p_values) or is_adjusted_elsewhere(rows.table):
         return ""
     return "The p-values tie and pile up at the top, as adjusted ones do; raw ones would find more."
 

@@ -8,10 +8,10 @@ from mfdp_widget.analysis.diagnostics.facts import Facts, judge
 from mfdp_widget.analysis.diagnostics.missing_rows import are_too_few, cut_before_relabelling
 from mfdp_widget.analysis.diagnostics.ties import crowded_top
 from mfdp_widget.analysis.diagnostics.zeros import zeros
-from mfdp_widget.analysis.options import REFUSED_SAMPLES, refuse
+from mfdp_widget.analysis.options import refuse
 from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.display.promise import joined
+from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import allowance
 from mfdp_widget.engine.methods import MIRROR, POOLED, SIMES
 from mfdp_widget.engine.methods.method import Method
@@ -31,21 +31,38 @@ class Verdict(NamedTuple):
     ----------
     settings : Settings
         Those in force, with the method and the number of tests that the data calls for.
+    diagnostics, against : tuple of Diagnostic
+        What was found that bears on any method, and what tells against the user's own.
     reason : str
         Why that method, unless the user named it.
-    diagnostics : tuple of Diagnostic
-        The notes on what was repaired, and the warnings of what the user insists on.
     default : Method
         What a call without `method` gets.
     lacks_rows : bool
         Whether the table is plainly cut.
+    is_weak : bool
+        Whether the user's own method holds, but rejects next to nothing.
     """
 
     settings: Settings
-    reason: str = ""
     diagnostics: tuple[Diagnostic, ...] = ()
+    against: tuple[Diagnostic, ...] = ()
+    reason: str = ""
     default: Method = MIRROR
     lacks_rows: bool = False
+    is_weak: bool = False
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """Of what the user insists on."""
+        return [each for each in (*self.diagnostics, *self.against) if each.level == "warning"]
+
+    @property
+    def promise(self) -> Promise:
+        """What a fit under these settings promises."""
+        doubts = tuple(each.code for each in self.warnings if each.code in DOUBTS)
+        return replace(
+            self.settings.promise, doubts=doubts, is_weak=self.is_weak, reason=self.reason
+        )
 
 
 def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
@@ -56,7 +73,7 @@ def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
         found = (*_on_samples(p_values, rows, asked), *of_source)
         refuse(found, asked.allow)
         reason = "It is the default where the samples can be relabelled." * asked.is_default
-        return Verdict(asked, reason, found, asked.method)
+        return Verdict(asked, found, (), reason, asked.method)
 
     facts = judge(p_values, rows)
     tested = asked.tested or facts.tests
@@ -67,18 +84,17 @@ def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
     settings = replace(settings, tested=tested if "tested" in settings.method.takes else None)
     found = (*_on_cut(facts, rows, settings), *zeros(p_values, rows))
     # The paper's method, called by its name, takes the p-values as they are.
-    if (asked.is_default or asked.method is not MIRROR) and not _has_faulty_samples(rows):
+    if asked.is_default or asked.method is not MIRROR:
         refuse(found, asked.allow)
 
     repairs = [choice] if choice and is_chosen else []
     if settings.tested and not asked.tested:
         repairs.insert(0, Diagnostic("filtered", "note", f"{facts.cut} The others count as p = 1."))
     reason = joined(each.message for each in repairs) or _NO_SIGN * is_chosen
-    if not is_chosen:
-        found = (*found, *_against(settings, facts, p_values, rows))
+    against, is_weak = ((), False) if is_chosen else _against(settings, facts, p_values, rows)
     found = (*repairs, *found, *_on_tested(asked.tested, facts, p_values))
     found = (*found, *_on_rounding(p_values, settings), *of_source)
-    return Verdict(settings, reason, found, default, bool(facts.cut))
+    return Verdict(settings, found, against, reason, default, bool(facts.cut), is_weak)
 
 
 def _default(
@@ -139,23 +155,30 @@ def _on_tested(tested: int | None, facts: Facts, p_values: PValues) -> Iterator[
 
 def _against(
     settings: Settings, facts: Facts, p_values: PValues, rows: Dataset
-) -> Iterator[Diagnostic]:
-    """Warn of each fact that the user's own method does not allow for."""
-    method, way_out = settings.method, "The default method of analyze() allows for that."
+) -> tuple[tuple[Diagnostic, ...], bool]:
+    """Warn of each fact that the user's own method does not allow for, and say if it is weak."""
+    method, found, is_weak = settings.method, [], False
+
+    def warn(code: str, seen: str, harm: str) -> None:
+        message = f"{seen} {harm} The default method of analyze() allows for that."
+        found.append(Diagnostic(code, "warning", message))
+
     if facts.linked and not method.allows_linked:
-        harm = "This method's bounds then fail more often than stated."
-        yield Diagnostic("linked", "warning", f"{facts.linked} {harm} {way_out}")
+        warn("linked", facts.linked, "This method's bounds then fail more often than stated.")
     may_lack_rows = facts.thin and (settings.tested or 0) <= p_values.m
     if may_lack_rows and method.counts_nulls and not rows.evidence:
-        harm = "If a few rows are missing, this method's bounds are too low."
-        yield Diagnostic("thin_tail", "warning", f"{facts.thin} {harm} {way_out}")
+        warn(
+            "thin_tail", facts.thin, "If a few rows are missing, this method's bounds are too low."
+        )
     if method.leans_on_largest and (tied := facts.adjusted or crowded_top(p_values, settings.c)):
-        code, harm = "spike_at_one", "The mirror then rejects next to nothing."
-        if p_values.digits and p_values.largest[0][-1] < 1 and not facts.adjusted:
-            code, harm = "rounded", "If they were cut off, the mirror's bounds are too low."
-        yield Diagnostic(code, "warning", f"{tied} {harm} {way_out}")
+        is_weak = bool(facts.adjusted or not p_values.digits or p_values.largest[0][-1] >= 1)
+        if is_weak:
+            warn("spike_at_one", tied, "The mirror then rejects next to nothing.")
+        else:
+            warn("rounded", tied, "If they were cut off, the mirror's bounds are too low.")
     elif facts.adjusted:
-        yield Diagnostic("spike_at_one", "note", f"{facts.adjusted} The bounds still hold.")
+        found.append(Diagnostic("spike_at_one", "note", f"{facts.adjusted} The bounds still hold."))
+    return tuple(found), is_weak
 
 
 def _on_rounding(p_values: PValues, settings: Settings) -> Iterator[Diagnostic]:
@@ -177,11 +200,6 @@ def _several_terms(rows: Dataset) -> Iterator[Diagnostic]:
         yield Diagnostic("several_terms", "warning", message)
 
 
-def _has_faulty_samples(rows: Dataset) -> bool:
-    """Return whether the user allowed a fault of the samples, which can empty the tail too."""
-    return any(each.level == "warning" and each.code in REFUSED_SAMPLES for each in rows.notes)
-
-
 def _on_samples(p_values: PValues, rows: Dataset, asked: Settings) -> Iterator[Diagnostic]:
     if not asked.method.needs_copies:
         message = (
@@ -192,7 +210,7 @@ def _on_samples(p_values: PValues, rows: Dataset, asked: Settings) -> Iterator[D
         yield Diagnostic("strata_ignored", "warning", message)
     elif copies := p_values.copies:
         yield from copies.faults
-        if not _has_faulty_samples(rows) and (seen := cut_before_relabelling(p_values, copies)):
+        if seen := cut_before_relabelling(p_values, copies):
             message = (
                 f"{seen} If the rows were chosen with a look at the groups, or a batch follows "
                 f"those, {_TOO_GOOD}. Give all the rows, and any batch as strata=."

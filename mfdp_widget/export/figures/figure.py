@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.options import check_choice
+from mfdp_widget.analysis.subset import false_by
 from mfdp_widget.display.placement import Placement
 from mfdp_widget.display.plot import CAVEAT_COLOUR, plot_envelope
 from mfdp_widget.display.promise import joined
@@ -62,10 +64,10 @@ def render(
     """Return the content of a "png", "svg" or "pdf" file."""
     view = check_choice(view, "view", ("envelope", "volcano", "contrasts"))
 
-    def drawn() -> tuple[Figure, bytes]:
+    def drawn() -> bytes:
         figure, content = _draw(findings, xscale, view), io.BytesIO()
         figure.savefig(content, format=kind, dpi=dpi, metadata=_METADATA.get(kind))
-        return figure, content.getvalue()
+        return content.getvalue()
 
     # The user's style stays out: a dark theme or LaTeX would spoil the file.
     with _ONE_STYLE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]):
@@ -76,12 +78,12 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
     """Return a figure that pyplot does not know of, so that a notebook never shows it unasked."""
     fit, sentence = findings.fit, findings.sentence
     headline, detail, caveat = sentence
-    remark = fit.if_rejecting if findings.rejected.size else ""
+    remark = captions.if_rejecting(fit) if findings.rejected.size else ""
     title = textwrap.wrap(f"{headline} {detail} {remark}", _LETTERS_PER_LINE)
     warning = textwrap.wrap(caveat, _LETTERS_PER_LINE - 10)
     rows = _table(findings)
     beside = fit.second.promise.beside()[1] if fit.second else ""
-    caption = f"{fit.caption(warning='see the warning above.')} {_GLOSS} {beside}"
+    caption = f"{captions.caption(fit, warning='see the warning above.')} {_GLOSS} {beside}"
     if directions := findings.directions():
         caption = joined([*directions, caption, fit.promise.on_direction])
     shown = findings.state.view
@@ -91,7 +93,7 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
         caption = joined([contrasts.caption, caption])
     if placement:
         caption = joined([notes_on(findings, placement), caption])
-    captions = textwrap.wrap(caption, _LETTERS_PER_LINE + 22)
+    foot = textwrap.wrap(caption, _LETTERS_PER_LINE + 22)
 
     room = _ABOVE_CHARTS + _CHART_HEIGHT
     if view == "volcano":
@@ -99,7 +101,7 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
     if contrasts:
         room = _ABOVE_CHARTS + contrasts.height
     charts_end = _MARGIN + _LINE * len(title + warning) + room
-    height = charts_end + _BELOW_CHARTS + _LINE * (len(rows) + len(captions) + 0.2) + _MARGIN
+    height = charts_end + _BELOW_CHARTS + _LINE * (len(rows) + len(foot) + 0.2) + _MARGIN
     figure = Figure(figsize=(_WIDTH, height))
     page = Affine2D().scale(1, -1).translate(0, height) + figure.dpi_scale_trans
 
@@ -136,7 +138,7 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
     for y in (top + _LINE, top + len(rows) * _LINE):
         ends = (_MARGIN, _WIDTH - _MARGIN)
         figure.add_artist(Line2D(ends, (y, y), transform=page, color="black", linewidth=0.5))
-    for line, caption in enumerate(captions, len(rows)):
+    for line, caption in enumerate(foot, len(rows)):
         write(_MARGIN, top + (line + 0.2) * _LINE, caption, size="small")
     return figure
 
@@ -147,7 +149,7 @@ def _table(findings: Findings) -> list[tuple[str, ...]]:
     for whole, selection in findings.statements():
         stated = selection.stated
         counts = (stated.size, stated.false_positives, stated.true_discoveries)
-        beside = [f"{fit.second_bound(selection):,}"] if fit.second else []
+        beside = [f"{false_by(fit.second.envelope, selection):,}"] if fit.second else []
         whole += " (ids in both)" * bool(selection.overlap)
         name, *more = textwrap.wrap(whole, _LETTERS_PER_NAME, break_on_hyphens=False)
         rows.append((name, *(f"{count:,}" for count in counts), show_fdp(stated.fdp), *beside))

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.display.curves import LINEAR_DECADES
 from mfdp_widget.display.placement import WHOLE, Placement
 from mfdp_widget.display.plot import BLUE, GREY
@@ -51,8 +52,7 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
             heights = heights + np.array([0, 1e-9])
         x, y = x.clip(*ends), y.clip(*heights)
     x = np.exp2(x.clip(max=1023)) if across.is_log else x
-    name = findings.fit.rows_held.row_axis if across.kind == "row" else across.name
-    _draw_x_axis(ax, across._replace(name=name), *ends)
+    _draw_x_axis(ax, across, *ends)
     _draw_p_axis(ax, most, *heights)
 
     rejected = findings.rejected.held
@@ -124,7 +124,7 @@ def notes_on(findings: Findings, placement: Placement) -> str:
     if (window := findings.state.view.window) != WHOLE:
         seen = int(placement.within(window).sum())
         zoomed = f"The plot is zoomed in, and shows {seen:,} of its {placement.rows.size:,} points."
-    notes = (placement.shown.problem, findings.fit.rows_held.on_screen, placement.unplaced_note)
+    notes = (captions.rows_listed(findings.fit), placement.unplaced_note)
     only = f"The plot shows the contrast “{drawable(placement.contrast)}”; the numbers are for all."
     return joined([(only if placement.contrast else ""), *notes, zoomed])
 

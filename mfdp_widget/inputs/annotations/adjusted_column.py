@@ -4,7 +4,6 @@ Such a value is at most p·m/rank, and equals that at many rows. So the column t
 the rows with the larger p-values have since been dropped.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,9 @@ import numpy as np
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.engine.numerics.sorting import run_ends
 from mfdp_widget.engine.printed_digits import Digits, digits_of
-from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
-from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column
 from mfdp_widget.inputs.columns.names import is_adjusted, p_name, words
+from mfdp_widget.inputs.columns.table import Table
 
 # Twice what printing five digits can do. `Digits` has the allowance for fewer.
 _PRINTED_ERROR = 1e-4
@@ -46,33 +44,31 @@ class Evidence(NamedTuple):
         return self.tests == self.rows
 
 
-def adjusted_columns(others: OtherColumns) -> list[str]:
+def adjusted_columns(table: Table) -> dict[str, Floats]:
     """Return the adjusted columns that, in the first rows, rise with the p-values."""
-    if others.choice is None or others.choice.scale != "raw":
-        return []
-    p = others.choice.p
-    found = (n for n, column in others.named.items() if is_adjusted(n) and _rises_with(p, column))
-    return list(found)[:_MOST_READ]
+    if (p := table.p) is None or table.scale != "raw":
+        return {}
+    found = [n for n, column in table.others.items() if is_adjusted(n) and _rises_with(p, column)]
+    return {name: table.others[name].numbers for name in found[:_MOST_READ]}
 
 
-def own_column(p: Floats, others: OtherColumns, rows: Counts | slice) -> tuple[str, Floats] | None:
+def own_column(p: Floats, table: Table, rows: Counts | slice) -> tuple[str, Floats] | None:
     """Return the table's own adjusted values. In the `rows` of one contrast, they rise with p."""
-    own = others.choice and p_name(others.choice.p.name)
+    own = table.p and p_name(table.p.name)
     contrast = set(own.qualifiers if own else ())
     named = [
         name
-        for name in others.named
-        if is_adjusted(name) and others.is_numeric(name) and contrast <= set(words(name).split())
+        for name, column in table.others.items()
+        if is_adjusted(name) and column.has_numbers and contrast <= set(words(name).split())
     ]
-    for name in dict.fromkeys([*named[:_MOST_READ], *adjusted_columns(others)]):
-        with suppress(InputError):  # A large file may have changed since it was read.
-            values = others.numbers(name)
-            # Ties are no evidence here: a column that is mostly 0 would pass for rising.
-            steps = _steps(p[rows], values[rows])
-            # Values from permutations, as Perseus gives them, need not rise at every step.
-            is_close = name in named and _marks_the_smallest(p[rows], values[rows])
-            if (is_close or _rises(steps[steps != 0])) and not ((values < 0) | (values > 1)).any():
-                return name, values
+    for name in dict.fromkeys([*named[:_MOST_READ], *adjusted_columns(table)]):
+        values = table.others[name].numbers
+        # Ties are no evidence here: a column that is mostly 0 would pass for rising.
+        steps = _steps(p[rows], values[rows])
+        # Values from permutations, as Perseus gives them, need not rise at every step.
+        is_close = name in named and _marks_the_smallest(p[rows], values[rows])
+        if (is_close or _rises(steps[steps != 0])) and not ((values < 0) | (values > 1)).any():
+            return name, values
     return None
 
 
@@ -84,32 +80,24 @@ def _marks_the_smallest(p: Floats, values: Floats) -> bool:
     return bool(np.mean(marked <= tested[2 * marked.size]) >= _RISING)
 
 
-def twin_column(p: Floats, others: OtherColumns) -> str | None:
+def twin_column(p: Floats, table: Table) -> str | None:
     """Return an adjusted column that equals the p-values in every row."""
-    for name in adjusted_columns(others):
-        assert others.choice is not None
-        if np.array_equal(others.named[name].by_row, others.choice.p.by_row, equal_nan=True):
-            with suppress(InputError):
-                if np.array_equal(others.numbers(name), p, equal_nan=True):
-                    return name
-    return None
+    adjusted = adjusted_columns(table).items()
+    return next((n for n, values in adjusted if np.array_equal(values, p, equal_nan=True)), None)
 
 
-def is_adjusted_elsewhere(others: OtherColumns) -> bool:
-    """Return whether, in the first rows, an adjusted column lies above p-values named as raw."""
-    if others.choice is None or is_adjusted(others.choice.p.name):
+def is_adjusted_elsewhere(table: Table) -> bool:
+    """Return whether an adjusted column lies above p-values that are named as raw."""
+    if table.p is None or is_adjusted(table.p.name):
         return False
-    p = others.choice.p.by_row
-    columns = (others.named[name].by_row for name in adjusted_columns(others))
+    p, columns = table.p.numbers, adjusted_columns(table).values()
     return any((each > p).sum() > max(p.size / 2, (each < p).sum()) for each in columns)
 
 
-def count_tests(p: Floats, others: OtherColumns) -> Evidence | None:
+def count_tests(table: Table) -> Evidence | None:
     """Return the most tests that a column shows. A column of q-values shows too few."""
-    found = []
-    for name in adjusted_columns(others):
-        with suppress(InputError):  # A large file may have changed since it was read.
-            found.append(_evidence(name, p, others.numbers(name)))
+    adjusted = adjusted_columns(table).items()
+    found = (_evidence(name, table.p.numbers, values) for name, values in adjusted if table.p)
     return max(filter(None, found), key=lambda each: each.tests, default=None)
 
 
@@ -124,8 +112,7 @@ def summed(each: list[Evidence | None]) -> Evidence | None:
 
 
 def _rises_with(p: Column, column: Column) -> bool:
-    are_alike = column.is_numeric and column.by_row.size == p.by_row.size
-    return are_alike and _rises(_steps(p.by_row, column.by_row))
+    return column.is_numeric and _rises(_steps(*(c.numbers[:SAMPLE_ROWS] for c in (p, column))))
 
 
 def _rises(steps: Floats) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,9 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, read_only
 from mfdp_widget.engine.copies.null_copies import spread_over
-from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.effect_column import of_the_same_contrast
+from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.wording import show
 
 _SCORES = re.compile(r"scores?")
@@ -50,7 +48,7 @@ class Direction(NamedTuple):
 
 
 def find_direction(
-    p: Floats, effect: Floats | None, name: str, others: OtherColumns, *, are_ratios: bool
+    p: Floats, effect: Floats | None, name: str, table: Table, *, are_ratios: bool
 ) -> Direction:
     """Take the signs of the table's test statistic if it has any, and else those of the effect."""
     if effect is None:
@@ -59,12 +57,11 @@ def find_direction(
         signed = np.log(effect) if are_ratios else effect
     # What lies on one side only may be a size, or a ratio under another name.
     has_signs = bool((signed < 0).any()) or names.is_signed(name)
-    column, statistic = _statistic(others, signed)
+    column, statistic = _statistic(table)
     if statistic is not None and (statistic[p < _SMALL_P] < 0).any():
         if np.count_nonzero(~np.isnan(p)) < _FEWEST or follows(np.abs(statistic), p):
-            is_named = bool(others.choice and others.choice.is_effect_named)
             return _by_statistic(
-                p, statistic, column, signed if has_signs else None, name, is_named
+                p, statistic, column, signed if has_signs else None, name, table.is_effect_named
             )
     elif statistic is not None and (why := _why_not_its_effect(statistic, signed, p)):
         message = (
@@ -136,23 +133,16 @@ def statistic_name(name: object) -> tuple[int, tuple[str, ...]] | None:
     return names.statistic_name(name) or ((1, ()) if is_other else None)
 
 
-def _statistic(others: OtherColumns, signed: Floats) -> tuple[str, Floats | None]:
+def _statistic(table: Table) -> tuple[str, Floats | None]:
     """Return the column of the test statistic, unless the user gave the effects as values."""
-    choice, named = others.choice, {column: name for name, column in others.named.items()}
-    if choice is None or choice.effect is None:
+    if table.p is None or table.effect is None:
         return "", None
-    found = of_the_same_contrast(list(named), choice.p, statistic_name, lambda c: c.is_numeric)
-    if found is None or (_SCORES.fullmatch(names.words(found.name)) and (found.numbers >= 0).all()):
+    others = list(table.others.values())
+    found = of_the_same_contrast(others, table.p, statistic_name, lambda c: c.is_numeric)
+    is_score = found and _SCORES.fullmatch(names.words(found.name))
+    if found is None or (is_score and (found.first_numbers >= 0).all()):
         return "", None
-    # A large file is read again only if its first rows leave a doubt.
-    first = found.by_row
-    if others.is_slow and first.size == choice.effect.by_row.size:
-        agrees = np.sign(first) == np.sign(signed[: first.size])
-        if (agrees | np.isnan(first)).all():
-            return "", None
-    with suppress(InputError):  # The file may have changed since it was read.
-        return named[found], others.numbers(named[found])
-    return "", None
+    return table.name_of(found), found.numbers
 
 
 def _why_not_its_effect(statistic: Floats, signed: Floats, p: Floats) -> str:

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations import roles, x_axis
-from mfdp_widget.inputs.annotations.other_columns import are_values
+from mfdp_widget.inputs.annotations import x_axis
 from mfdp_widget.inputs.annotations.x_axis import XAxis
+from mfdp_widget.inputs.columns import roles
+from mfdp_widget.inputs.columns.table import are_values
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.matching import is_numbering
-from mfdp_widget.inputs.ids.text import as_texts
+from mfdp_widget.inputs.ids.text import as_texts, id_text
+from mfdp_widget.inputs.per_row import per_row
 from mfdp_widget.inputs.values.number_text import read_number
 from mfdp_widget.inputs.values.numbers import parse_numbers
 from mfdp_widget.inputs.wording import show
@@ -26,7 +28,7 @@ _MANHATTAN, _ROW = "chromosome and position", "row"
 
 
 class RowDisplay:
-    """The names, x axis and other columns of the rows. Each is loaded when first shown.
+    """The names, x axis and other columns of the rows.
 
     Attributes
     ----------
@@ -37,8 +39,7 @@ class RowDisplay:
     """
 
     def __init__(self, dataset: Dataset, x: Any = None) -> None:
-        self.dataset, self.others = dataset, dataset.others
-        self._problem = ""
+        self.dataset, self.others = dataset, dataset.table.others
         self._given_axes: dict[str, XAxis] = {}
         self.first_columns = tuple(n for n in roles.find_useful(self.others) if n != self.label)
         self.given_x = "" if x is None else self._axis_named(x)
@@ -57,30 +58,22 @@ class RowDisplay:
     @property
     def label(self) -> str | None:
         """The name of the column that names the rows, if any does."""
-        return self.dataset.labels.name
+        return self.dataset.label
 
     @property
     def labels(self) -> NDArray[np.object_] | None:
         """The label of each row, "" where it has none."""
-        return self.dataset.labels.texts
-
-    @property
-    def problem(self) -> str:
-        """Why a column could not be loaded, if one could not."""
-        return self._problem or self.dataset.labels.problem
+        return self.dataset.labels
 
     @cached_property
     def _locus(self) -> tuple[NDArray[np.object_], Floats] | None:
         """The chromosome and the position of each row, if nothing else names the rows."""
-        ids = self.dataset.own_ids
-        is_numbered = ids is None or (is_numbering(self.dataset.index) and ids.dtype.kind in "iu")
-        is_unnamed = is_numbered and not (self.dataset.columns and self.dataset.columns.ids)
-        if not (is_unnamed and self.labels is None and (found := roles.find_locus(self.others))):
+        rows, ids = self.dataset, self.dataset.own_ids
+        is_numbered = ids is None or (is_numbering(rows.layout.index) and ids.dtype.kind in "iu")
+        is_unnamed = is_numbered and not rows.table.ids and not self.label
+        if not (is_unnamed and (found := roles.find_locus(self.others))):
             return None
-        try:
-            return self.others.texts(found[0]), self.others.numbers(found[1])
-        except InputError:
-            return None
+        return self.others[found[0]].texts, self.others[found[1]].numbers
 
     @property
     def is_named_by_place(self) -> bool:
@@ -101,18 +94,15 @@ class RowDisplay:
     @property
     def offered(self) -> list[str]:
         """The columns that can be put on show."""
-        return [name for name in self.others.named if name != self.label][:_MOST_OFFERED]
+        return [name for name in self.others if name != self.label][:_MOST_OFFERED]
 
     def cells(self, rows: Counts, columns: Iterable[str] | None) -> dict[str, NDArray[Any]]:
-        """Return these rows of those `columns` that can be loaded; by default, of the first."""
+        """Return these rows of those `columns` that the table has; by default, of the first."""
         found = {}
         for name in self.first_columns if columns is None else columns:
-            try:
-                if name in self.others.named and name != self.label:
-                    cells, is_numeric = self.others.cells(name)[rows], self.others.is_numeric(name)
-                    found[name] = _with_fractions(cells) if is_numeric else cells
-            except InputError as error:
-                self._problem = str(error)
+            if (column := self.others.get(name)) and name != self.label:
+                cells = column.cells(rows)
+                found[name] = _to_be_rounded(cells) if column.has_numbers else cells
         return found
 
     @cached_property
@@ -122,10 +112,10 @@ class RowDisplay:
         effect = [self._effect_name] * self._has_effect
         first = [_MANHATTAN] * bool(locus)
         first = effect + first if locus and roles.is_start(locus[1]) else first + effect
-        if not first and self.dataset.copies and roles.MEAN in self.others.named:
+        if not first and self.dataset.copies and roles.MEAN in self.others:
             first = [roles.MEAN]  # An F-test has no effect to show.
         first = [*self._statistic_for_effect, *first]
-        numeric = filter(self.others.is_numeric, self.offered)
+        numeric = (name for name in self.offered if self.others[name].has_numbers)
         return list(dict.fromkeys([*first, _ROW, *self._given_axes, *numeric]))
 
     @property
@@ -134,16 +124,12 @@ class RowDisplay:
         rows = self.dataset
         if not rows.contrasts or rows.effect is None or np.isnan(rows.effect).mean() <= 0.5:
             return []
-        return [name for name in self.others.named if name == rows.direction.column]
+        return [name for name in self.others if name == rows.direction.column]
 
     def x_axis(self, chosen: str) -> tuple[str, XAxis]:
         """Return the chosen axis with its entry in `axes`; the first one if it is not to be had."""
         name = chosen if chosen in self.axes else self.given_x or self.axes[0]
-        try:
-            return name, self._axis(name)
-        except InputError as error:
-            name, self._problem = self._effect_name if self._has_effect else _ROW, str(error)
-            return name, self._axis(name)
+        return name, self._axis(name)
 
     def _axis(self, name: str) -> XAxis:
         dataset, others = self.dataset, self.others
@@ -151,15 +137,15 @@ class RowDisplay:
             return self._given_axes[name]
         if name == self._effect_name and dataset.effect is not None:
             return XAxis(name, dataset.effect, "ratio" if dataset.has_ratios else "effect")
-        if name in others.named:
-            return x_axis.of_numbers(name, others.numbers(name))
+        if name in others:
+            return x_axis.of_numbers(name, others[name].numbers)
         if name == _MANHATTAN and (locus := roles.find_locus(others)):
-            return x_axis.of_genome(others.texts(locus[0]), others.numbers(locus[1]))
+            return x_axis.of_genome(others[locus[0]].texts, others[locus[1]].numbers)
         return XAxis(_ROW, np.arange(dataset.p.size, dtype=np.float64), "row")
 
     @property
     def _effect_name(self) -> str:
-        return self.dataset.effect_label or "effect"
+        return self.dataset.effect_name or "effect"
 
     @property
     def _has_effect(self) -> bool:
@@ -168,25 +154,29 @@ class RowDisplay:
     def _axis_named(self, x: Any) -> str:
         if are_values(x):
             name = str(getattr(x, "name", None) or "x")
-            values = self.dataset.per_row(
-                x, "x", lambda each: parse_numbers(each, "The values of x")[0]
+            values = per_row(
+                self.dataset, x, "x", lambda each: parse_numbers(each, "The values of x")[0]
             )[0]
             self._given_axes[name] = x_axis.of_numbers(name, values)
             return name
         if x in self.axes:
             return str(x)
-        name = self.others.name_of(x, "x", "effect") or self._effect_name
-        if name in self.others.named and not self.others.is_numeric(name):
+        table = self.dataset.table
+        column = table.other(x, "x", own=table.effect)
+        name = table.name_of(column) if column else self._effect_name
+        if column and not column.has_numbers:
             raise InputError(f"x={show(x)} must be a column of numbers, but it holds text.")
         self.axes = list(dict.fromkeys([*self.axes, name]))
         return name
 
 
-def _with_fractions(cells: NDArray[Any]) -> NDArray[Any]:
-    """Read the text of a file's fractions, so that they are rounded. Whole numbers stay in full."""
+def _to_be_rounded(cells: NDArray[Any]) -> NDArray[Any]:
+    """Return fractions as numbers, which the page rounds, and whole numbers as text, in full."""
 
     def read(cell: Any) -> Any:
-        number = read_number(cell) if isinstance(cell, str) else None
-        return number if number is not None and number % 1 > 0 else cell
+        number = read_number(cell) if isinstance(cell, str) else cell
+        if isinstance(number, float) and number % 1 > 0:
+            return number
+        return id_text(cell) if isinstance(cell, float) and abs(cell) < 1e15 else cell
 
-    return np.fromiter(map(read, cells), object, cells.size) if cells.dtype == object else cells
+    return np.fromiter(map(read, cells.tolist()), object, cells.size)

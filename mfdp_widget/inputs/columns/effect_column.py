@@ -54,12 +54,14 @@ def of_the_same_contrast(
 
 def _may_be_a_size(column: Column) -> bool:
     """Return whether this is an "effect size" with no sign, such as a share of the variance."""
-    return "effect" in names.words(column.name) and not (column.numbers < 0).any()
+    return "effect" in names.words(column.name) and not (column.first_numbers < 0).any()
 
 
 def _has_signs(column: Column) -> bool:
     """Return whether all its cells are numbers, and some are negative."""
-    return column.numbers.size == len(column.cells) and bool((column.numbers < 0).any())
+    return column.first_numbers.size == len(column.first_cells) and bool(
+        (column.first_numbers < 0).any()
+    )
 
 
 def unread_effect(columns: Sequence[Column], taken: Column | None) -> list[Diagnostic]:
@@ -67,7 +69,7 @@ def unread_effect(columns: Sequence[Column], taken: Column | None) -> list[Diagn
     instead = f"{show(taken.name)} was taken instead" if taken else "no effect was taken"
     for column in columns:
         if names.effect_name(column.name) and not column.is_numeric:
-            cell = next((each for each in column.cells if not is_number(str(each))), None)
+            cell = next((each for each in column.first_cells if not is_number(str(each))), None)
             message = (
                 f"The column {show(column.name)} is named like an effect, but holds text such as "
                 f"{show(cell)}. So {instead}. To have it, write it as plain numbers, "
@@ -96,5 +98,5 @@ def _b_beside_its_error(columns: Sequence[Column]) -> Column | None:
 
 
 def _is_signed(column: Column) -> bool:
-    numbers = column.numbers
+    numbers = column.first_numbers
     return column.is_numeric and not column.is_whole and numbers.min() < 0 < numbers.max()

@@ -23,7 +23,7 @@ def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Col
     others = [column for column in columns if column not in (p, effect)]
     first = others[0] if others and others[0].position == 0 else None
     found = first if first and names.is_row_names(first.name) and _holds_labels(first) else None
-    found = found and (genes_behind(found.cells, others[1:]) or found)
+    found = found and (genes_behind(found.first_cells, others[1:]) or found)
     found = found or _named_like_ids(others) or next(filter(_holds_labels, others), None)
     if found:
         return _of_the_same_contrast(found, columns, p)
@@ -36,9 +36,9 @@ def genes_behind(row_names: Sequence[object], columns: Sequence[Column]) -> Colu
     """Return the genes of a table of clusters' markers, whose row names are those made unique."""
     named = {names.words(column.name): column for column in columns}
     genes = named.get("gene") if "cluster" in named else None
-    if genes is None or len(genes.cells) != len(row_names):
+    if genes is None or len(genes.first_cells) != len(row_names):
         return None
-    pairs = zip(map(str, row_names), map(str, genes.cells), strict=True)
+    pairs = zip(map(str, row_names), map(str, genes.first_cells), strict=True)
     fit = (name.startswith(gene) and _COUNTER.fullmatch(name[len(gene) :]) for name, gene in pairs)
     return genes if all(fit) else None
 
@@ -61,26 +61,30 @@ def _named_like_ids(columns: Sequence[Column]) -> Column | None:
 
 def _are_accessions(column: Column) -> bool:
     """Return whether most of its cells are codes such as ENSG00000000938, and not symbols."""
-    return 2 * sum(bool(_ACCESSION.search(str(cell))) for cell in column.cells) > len(column.cells)
+    return 2 * sum(bool(_ACCESSION.search(str(cell))) for cell in column.first_cells) > len(
+        column.first_cells
+    )
 
 
 def _could_be_ids(column: Column, rank: int) -> bool:
-    if not column.cells or not column.is_numeric:
-        return bool(column.cells)
+    if not column.first_cells or not column.is_numeric:
+        return bool(column.first_cells)
     if names.words(column.name) in ("id", "gene", "name", "feature"):
         return True
     # Numbers under "genes" or "peptides" are counts, unless they tell the rows apart.
-    whole = bool((column.numbers == np.floor(column.numbers)).all())
-    return whole and (rank == 0 or len(set(column.cells)) > _NEARLY_ALL * len(column.cells))
+    whole = bool((column.first_numbers == np.floor(column.first_numbers)).all())
+    return whole and (
+        rank == 0 or len(set(column.first_cells)) > _NEARLY_ALL * len(column.first_cells)
+    )
 
 
 def _lists(column: Column) -> int:
     """Count the further members in cells such as "P1;P2". An id should name one thing."""
-    return sum(str(cell).count(";") for cell in column.cells)
+    return sum(str(cell).count(";") for cell in column.first_cells)
 
 
 def _is_text(column: Column) -> bool:
-    return not column.is_numeric and all(isinstance(cell, str) for cell in column.cells)
+    return not column.is_numeric and all(isinstance(cell, str) for cell in column.first_cells)
 
 
 def _holds_labels(column: Column) -> bool:
@@ -91,12 +95,14 @@ def _holds_labels(column: Column) -> bool:
 def _stacked(columns: Sequence[Column]) -> Column | None:
     """In tables set one below another, find what tells apart the rows of each."""
     labels = [
-        c for c in columns if _is_text(c) or (names.says_nothing(c.name) and c.cells and c.is_whole)
+        c
+        for c in columns
+        if _is_text(c) or (names.says_nothing(c.name) and c.first_cells and c.is_whole)
     ]
     for column in sorted(labels, key=lambda c: (_is_text(c), c.share_distinct), reverse=True):
-        groups = [c.cells for c in labels if c.share_distinct < column.share_distinct]
-        rows = set(zip(*(map(str, cells) for cells in (column.cells, *groups)), strict=False))
-        if groups and len(rows) > _NEARLY_ALL * len(column.cells):
+        groups = [c.first_cells for c in labels if c.share_distinct < column.share_distinct]
+        rows = set(zip(*(map(str, cells) for cells in (column.first_cells, *groups)), strict=False))
+        if groups and len(rows) > _NEARLY_ALL * len(column.first_cells):
             return column
     return None
 
@@ -123,7 +129,7 @@ def _of_the_same_contrast(found: Column, columns: Sequence[Column], p: Column) -
         if column is found or not column.is_numeric or column.is_whole
     ]
     rivals = [c for c in columns if c in alike or _reorders(c, found)]
-    if all(column.cells == found.cells for column in rivals):
+    if all(column.first_cells == found.first_cells for column in rivals):
         return found
 
     named = {column: names.parted(column.name, labels)[1] for column in alike}
@@ -148,5 +154,8 @@ def _reorders(column: Column, ids: Column) -> bool:
     """Return whether the column has the same labels as `ids`, in another order."""
     if not _holds_labels(column):
         return False
-    shared = len(set(column.cells) & set(map(str, ids.cells)))
-    return shared > 2 * sum(a == b for a, b in zip(column.cells, ids.cells, strict=False)) + 1
+    shared = len(set(column.first_cells) & set(map(str, ids.first_cells)))
+    return (
+        shared
+        > 2 * sum(a == b for a, b in zip(column.first_cells, ids.first_cells, strict=False)) + 1
+    )

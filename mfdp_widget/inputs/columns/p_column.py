@@ -60,10 +60,10 @@ def p_candidates(columns: Sequence[Column], scale: Scale | None) -> list[Column]
 
 
 def _values_fit(column: Column, name: PName, scale: Scale | None) -> bool:
-    if not column.cells:
+    if not column.first_cells:
         return name.spelled_out or not name.qualifiers
     if name.spelled_out or name.logarithm or scale in ("-log10", "log10"):
-        return column.numbers.size > 0
+        return column.first_numbers.size > 0
     return column.share_in_unit_interval > (0.9 if name.qualifiers else 0)
 
 
@@ -81,10 +81,10 @@ def _could_be_p(column: Column, scale: Scale | None) -> bool:
     if not column.is_numeric or column.is_whole:
         return False
     if scale == "-log10":
-        return bool(column.numbers.min() >= 0)
+        return bool(column.first_numbers.min() >= 0)
     if scale == "log10":
-        return bool(column.numbers.max() <= 0)
-    return column.share_in_unit_interval > 0.9 * column.numbers.size / len(column.cells)
+        return bool(column.first_numbers.max() <= 0)
+    return column.share_in_unit_interval > 0.9 * column.first_numbers.size / len(column.first_cells)
 
 
 def scale_of(column: Column) -> Scale:
@@ -92,7 +92,7 @@ def scale_of(column: Column) -> Scale:
     name = p_name(column.name)
     if name is None or name.logarithm is None:
         return "raw"
-    negative = (column.numbers < 0).sum() > (column.numbers > 0).sum()
+    negative = (column.first_numbers < 0).sum() > (column.first_numbers > 0).sum()
     # In "p-value of log10 CRP", it may be the outcome whose logarithm was taken.
     doubtful = name.logarithm == "log10" and name.qualifiers and column.share_in_unit_interval == 1
     if name.logarithm == "unclear" or doubtful:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, read_only
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns, are_values
+from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.id_column import find_ids
 from mfdp_widget.inputs.columns.names import words
+from mfdp_widget.inputs.columns.table import Table, are_values
 from mfdp_widget.inputs.contrasts.contrasts import (
     MOST_CONTRASTS,
     Contrasts,
@@ -22,6 +24,7 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import is_in, numbered
 from mfdp_widget.inputs.ids.matching import is_numbering
 from mfdp_widget.inputs.ids.text import as_ids, as_names, id_texts
+from mfdp_widget.inputs.per_row import per_row
 from mfdp_widget.inputs.wording import counted, show
 
 # With more, `by` names something else, such as the genes.
@@ -60,40 +63,41 @@ def grouped(rows: Dataset, by: Any, *, may_find_ids: bool) -> Dataset:
 
 
 def _alone(rows: Dataset, at: Counts) -> Dataset:
-    effect, others = None if rows.effect is None else rows.effect[at], rows.others.of_rows(at)
-    return Dataset(rows.p[at], effect=effect, effect_name=rows.effect_label, others=others)
+    table, effect = rows.table, None if rows.effect is None else rows.effect[at]
+    own = {c: Column(c.position, c.name, partial(c.take, at), like=c) for c in table.columns}
+    roles: dict[str, Any] = {n: own.get(getattr(table, n)) for n in ("p", "ids", "effect", "label")}
+    table = replace(table, columns=list(own.values()), **roles)
+    return Dataset(rows.p[at], effect=effect, effect_name=rows.effect_name, table=table)
 
 
 def _cells(rows: Dataset, by: Any, may_find_ids: bool) -> tuple[Dataset, NDArray[Any], str]:
     """Return the rows, each one's contrast, and the column that it came from."""
     if are_values(by):
-        cells, notes = rows.per_row(by, "by", as_ids, flat=True)
+        cells, notes = per_row(rows, by, "by", as_ids, flat=True)
         return rows.with_notes(*notes), cells, ""
-    index: Any = rows.index
-    if index is not None and by in index.names and by not in rows.others.named:
+    index, table = rows.layout.index, rows.table
+    if index is not None and by in index.names and by not in table.others:
         # pd.concat of a dict puts the contrast there, in front of each table's own index.
         if rows.own_ids is not None and np.array_equal(rows.own_ids, as_ids(index)):
             rest = index.droplevel(by) if index.nlevels > 1 else None
             rows = _named_by(rows, rest, may_find_ids)
         return rows, as_ids(index.get_level_values(by)), by
-    name = rows.others.name_of(by, "by", "")
-    assert name is not None
-    return rows, rows.others.cells(name), name
+    column = table.other(by, "by")
+    assert column
+    return rows, column.cells(), table.name_of(column)
 
 
 def _named_by(rows: Dataset, rest: Any, may_find_ids: bool) -> Dataset:
     """Take the ids from the rest of the index or, if that names nothing, from a column."""
-    others, choice = rows.others, rows.others.choice
-    if may_find_ids and choice and (rest is None or is_numbering(rest)):
-        found = find_ids(others.whole, choice.p, choice.effect)
-        if name := next((n for n, column in others.named.items() if column is found), None):
-            columns = replace(choice, ids=found).columns
-            return replace(rows, own_ids=read_only(others.cells(name)), columns=columns)
+    table = rows.table
+    is_unnamed = may_find_ids and (rest is None or is_numbering(rest))
+    if is_unnamed and table.p and (found := find_ids(table.columns, table.p, table.effect)):
+        return replace(rows, own_ids=found.values.copy(), table=table.with_ids(found))
     return replace(rows, own_ids=None if rest is None else read_only(as_ids(rest).copy()))
 
 
-def likely_column(ids: Any, others: OtherColumns) -> str | None:
-    """Return a column within whose values the ids hardly repeat, if it is quick to find."""
+def likely_column(ids: Any, table: Table) -> str | None:
+    """Return a column within whose values the ids hardly repeat."""
     codes = numbered(ids)
 
     def repeats(groups: Any) -> int:
@@ -101,12 +105,12 @@ def likely_column(ids: Any, others: OtherColumns) -> str | None:
 
     found = [
         name
-        for name, column in ({} if others.is_slow else others.named).items()
-        if column.cells and column.share_distinct <= 0.5
+        for name, column in table.others.items()
+        if column.first_cells and column.share_distinct <= 0.5
         if column.is_whole or not column.is_numeric or _GROUPING.search(words(name))
     ]
     found.sort(key=lambda name: not _GROUPING.search(words(name)))
     most = _STILL_REPEATED * repeats(0)
     return next(
-        (n for n in found[:_MOST_TRIED] if repeats(numbered(others.texts(n))) <= most), None
+        (n for n in found[:_MOST_TRIED] if repeats(numbered(table.others[n].values)) <= most), None
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,11 +13,9 @@ from numpy.typing import NDArray
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import read_only
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.annotations.labels import Labels
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
 from mfdp_widget.inputs.clues import together
-from mfdp_widget.inputs.columns.choice import Columns
 from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.table import Columns, Table
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.text import id_texts
@@ -49,23 +48,16 @@ def stacked(
     )
     codes = read_only(np.repeat(np.arange(len(alone)), [each.p.size for each in alone]))
     sources = _side_by_side(names, alone) if one_table else _by_name(alone)
-    others = _other_columns(alone, sources)
     effect = None
     if any(each.effect is not None for each in alone):
         effect = np.concatenate([_filled(each.effect, each, np.nan) for each in alone])
-    label = alone[0].labels.name
     return Dataset(
         np.concatenate([each.p for each in alone]),
         own_ids=read_only(_joined([each.ids for each in alone])),
         effect=effect,
         notes=_notes(parts),
-        columns=_columns(alone) if one_table else None,
         effect_name=_effect_name(names, alone),
-        other_id_columns=alone[0].other_id_columns,
-        others=others,
-        chosen_labels=Labels(
-            others, next((n for n, s in sources.items() if label and s[0] == label), None)
-        ),
+        table=_table(alone, sources, _columns(alone) if one_table else None),
         contrasts=Contrasts(names, codes, alone, has_ids, has_ids and are_aligned, dict(aliases)),
         clues=together(each.clues for each in alone),
     )
@@ -96,12 +88,12 @@ def _in_contrasts(notes: Mapping[str, Diagnostic], count: int) -> Diagnostic:
     if len(notes) == count and len(set(notes.values())) == 1:
         return first
     likewise = f" Likewise in {listed(other for other, _ in rest)}." if rest else ""
-    return Diagnostic(first.code, first.level, f"In {show(name)}: {first.message}{likewise}")
+    return replace(first, message=f"In {show(name)}: {first.message}{likewise}")
 
 
 def _columns(alone: Sequence[Dataset]) -> Columns | None:
     """Return the columns of a wide table: a list for each role in which the contrasts differ."""
-    taken = [each.columns for each in alone if each.columns]
+    taken = [each.table.taken for each in alone if each.table.taken]
     if not taken:
         return None
     p, *rest = ([each[role] for each in taken] for role in range(3))
@@ -116,8 +108,8 @@ def _effect_name(names: Sequence[str], alone: Sequence[Dataset]) -> str:
     with_effects = {
         n: each for n, each in zip(names, alone, strict=True) if each.effect is not None
     }
-    stems = {_without(name, each.effect_label) for name, each in with_effects.items()}
-    labels = {each.effect_label for each in with_effects.values()}
+    stems = {_without(name, each.effect_name) for name, each in with_effects.items()}
+    labels = {each.effect_name for each in with_effects.values()}
     shared = next((each.pop() for each in (labels, stems) if len(each) == 1), "")
     are_ratios = [each.has_ratios for each in with_effects.values()]
     if any(are_ratios):
@@ -140,13 +132,13 @@ def _without(contrast: str, name: str) -> str:
 
 
 def _by_name(alone: Sequence[Dataset]) -> _Sources:
-    every = dict.fromkeys(name for each in alone for name in each.others.named)
-    return {name: [name if name in each.others.named else None for each in alone] for name in every}
+    every = dict.fromkeys(name for each in alone for name in each.table.others)
+    return {name: [name if name in each.table.others else None for each in alone] for name in every}
 
 
 def _side_by_side(contrasts: Sequence[str], alone: Sequence[Dataset]) -> _Sources:
     """Fold the columns that each contrast has one of, such as "padj A" and "padj B", into one."""
-    shared = [n for n in alone[0].others.named if all(n in each.others.named for each in alone)]
+    shared = [n for n in alone[0].table.others if all(n in each.table.others for each in alone)]
     known, sources, folded = set(shared), _Sources(), set()
     for name in shared:
         for before, after in _places_of(contrasts[0], name):
@@ -161,16 +153,18 @@ def _side_by_side(contrasts: Sequence[str], alone: Sequence[Dataset]) -> _Source
     return {name: own for name, own in sources.items() if name not in folded}
 
 
-def _other_columns(alone: Sequence[Dataset], sources: _Sources) -> OtherColumns:
-    def first_cells(name: str) -> list[Any]:
-        pairs = zip(alone, sources[name], strict=True)
-        return next(each.others.named[own].cells for each, own in pairs if own)
+def _table(alone: Sequence[Dataset], sources: _Sources, taken: Columns | None) -> Table:
+    """Join the other columns. A wide table would grow with its contrasts, so each waits for use."""
+    columns, label = [], None
+    for at, (name, own) in enumerate(sources.items()):
+        parts = [each.table.others[n] if n else None for each, n in zip(alone, own, strict=True)]
+        load = partial(_joined_cells, alone, parts)
+        columns.append(Column(at, name, load, like=next(filter(None, parts))))
+        if parts[0] and parts[0] is alone[0].table.label:
+            label = columns[-1]
+    return Table(columns, label=label, taken=taken)
 
-    def load(column: Column) -> NDArray[Any]:
-        pairs = zip(alone, sources[str(column.name)], strict=True)
-        return _joined(
-            [_filled(each.others.cells(own) if own else None, each, None) for each, own in pairs]
-        )
 
-    columns = [Column(at, name, partial(first_cells, name)) for at, name in enumerate(sources)]
-    return OtherColumns(columns, None, load, is_slow=any(each.others.is_slow for each in alone))
+def _joined_cells(alone: Sequence[Dataset], parts: list[Column | None]) -> NDArray[Any]:
+    cells = (None if part is None else part.cells() for part in parts)
+    return _joined([_filled(own, each, None) for own, each in zip(cells, alone, strict=True)])

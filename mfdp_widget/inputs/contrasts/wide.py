@@ -1,14 +1,16 @@
-"""A table with a column of p-values for each contrast."""
+"""From a table to a dataset: of one column of p-values, or of one for each contrast."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.columns.choice import Choice
+from mfdp_widget.inputs.building import of_table
+from mfdp_widget.inputs.columns.column import Column
+from mfdp_widget.inputs.columns.table import Table, with_roles
 from mfdp_widget.inputs.contrasts.stacked import naming, stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.text import id_text
@@ -53,38 +55,48 @@ def options_of_each(p: list[Any], ids: Any, effect: Any) -> list[dict[str, Any]]
     ]
 
 
-def wide_family(
-    options: list[dict[str, Any]],
-    choose: Callable[..., Choice],
-    load: Callable[[Choice, dict[str, Any]], Dataset],
-) -> Dataset:
-    """Take each contrast's columns with `choose`, and its rows with `load`."""
-    choices = [choose(**each) for each in options]
-    if len({choice.p.position for choice in choices}) < len(choices):
-        raise InputError(f"p lists a column twice: {show([each.p.name for each in choices])}.")
+def roles_of_each(table: Table, *, p: Any, ids: Any, effect: Any, scale: Any) -> list[Table]:
+    """Return the table once for each column of p-values, with the roles that go with that."""
+    if not (listed := as_list(p)):
+        return [with_roles(table, p=p, ids=ids, effect=effect, scale=scale)]
+    options = options_of_each(listed, ids, effect)
+    tables = [with_roles(table, scale=scale, **each) for each in options]
+    if len({each.p for each in tables}) < len(tables):
+        raise InputError(f"p lists a column twice: {show([c.name for c in _p_columns(tables)])}.")
     # A lone column of effects is that of one contrast, and its signs would be wrong for the rest.
-    uses = Counter(choice.effect.position for choice in choices if choice.effect)
-    for at, (choice, own) in enumerate(zip(choices, options, strict=True)):
-        if own["effect"] is None and choice.effect and uses[choice.effect.position] > 1:
-            choices[at] = choose(**own | {"effect": False})
+    uses = Counter(each.effect for each in tables if each.effect)
+    for at, (each, own) in enumerate(zip(tables, options, strict=True)):
+        if own["effect"] is None and each.effect and uses[each.effect] > 1:
+            tables[at] = with_roles(table, scale=scale, **own | {"effect": False})
+    return tables
 
-    in_full = _in_full(choices)
-    names, parts = _shortened(in_full), {}
-    for name, choice, own in zip(names, choices, options, strict=True):
-        with naming(choice.p.name):
-            parts[name] = load(choice, own)
-    aliases = {id_text(each.p.name): name for each, name in zip(choices, names, strict=True)}
+
+def from_table(table: Table, *, p: Any, ids: Any, effect: Any, scale: Any) -> Dataset:
+    """Give the columns their roles, and take the rows."""
+    tables = roles_of_each(table, p=p, ids=ids, effect=effect, scale=scale)
+    if not (listed := as_list(p)):
+        return of_table(tables[0], ids, effect)
+    columns, parts = _p_columns(tables), {}
+    names, options = _shortened(_in_full(columns)), options_of_each(listed, ids, effect)
+    for name, column, each, own in zip(names, columns, tables, options, strict=True):
+        with naming(column.name):
+            parts[name] = of_table(each, own["ids"], own["effect"])
+    aliases = {id_text(column.name): name for column, name in zip(columns, names, strict=True)}
     return stacked(parts, one_table=True, aliases=aliases if len(aliases) == len(names) else {})
 
 
-def _in_full(choices: Sequence[Choice]) -> list[str]:
+def _p_columns(tables: Sequence[Table]) -> list[Column]:
+    return [each.p for each in tables if each.p]
+
+
+def _in_full(columns: Sequence[Column]) -> list[str]:
     def text(name: Hashable) -> str:
         return " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
 
-    names = [text(each.p.name) for each in choices]
+    names = [text(each.name) for each in columns]
     if len(set(names)) == len(names) and all(names):
         return names
-    return [f"{name} ({each.p.position})" for name, each in zip(names, choices, strict=True)]
+    return [f"{name} ({each.position})" for name, each in zip(names, columns, strict=True)]
 
 
 def _shortened(names: list[str]) -> list[str]:

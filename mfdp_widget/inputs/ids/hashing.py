@@ -29,6 +29,11 @@ def numbered(ids: Any) -> Counts:
     return np.array([seen.setdefault(text, len(seen)) if text else -1 for text in texts], np.int64)
 
 
+def distinct(values: Any) -> Any:
+    """Return each value of a table's column once. Without pandas there are no tables."""
+    return _as_series(values).unique()
+
+
 def _as_series(ids: Any) -> Any:
     import pandas as pd
 

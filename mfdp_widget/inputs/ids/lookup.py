@@ -12,37 +12,40 @@ from numpy.typing import NDArray
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.dask_guard import is_dask, refuse_dask
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import is_in, numbered
 from mfdp_widget.inputs.ids.matching import is_numbering, match
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_names, as_texts, id_texts
+from mfdp_widget.inputs.per_row import axis_of, per_row
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.values.other_frames import as_frame
+from mfdp_widget.inputs.values.other_frames import is_frame
 from mfdp_widget.inputs.wording import listed, show
 
 # Between the names in a cell that has several, as for a probe that two genes share.
 _BETWEEN_NAMES = re.compile(r"///|;")
 
 
-def find_rows(dataset: Dataset, ids_or_mask: Any, *, as_stored: bool = False) -> Mask:
-    """Return a new mask over the rows. An id that repeats in the data gives all its rows.
-
-    With `as_stored`, ids mean what they did in older records: a missing one gives all its rows
-    too, and text can stand for a position.
-    """
-    if is_pandas(ids_or_mask, "DataFrame") or as_frame(ids_or_mask) is not None:
+def find_rows(dataset: Dataset, ids_or_mask: Any) -> Mask:
+    """Return a new mask over the rows. An id that repeats in the data gives all its rows."""
+    if is_frame(ids_or_mask):
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
     if isinstance(ids_or_mask, Iterator):  # It is read more than once below.
         ids_or_mask = list(ids_or_mask)
     if ids_or_mask is None:
         raise _unknown([None], dataset)
+    refuse_dask(ids_or_mask)
     if not is_mask(ids_or_mask):
-        mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel(), as_stored=as_stored)
-        if not as_stored:
-            mask[mask] = ~_names_no_row(dataset.ids[mask])
-            mask &= has_own_id(dataset)
-        return mask
+        mask = _rows_with_ids(dataset, as_ids(ids_or_mask).ravel())
+        mask[mask] = ~_names_no_row(dataset.ids[mask])
+        return mask & has_own_id(dataset)
     return checked_mask(dataset, ids_or_mask, "The mask")[0]
+
+
+def rows_written_as(dataset: Dataset, wanted: Any) -> Mask:
+    """Mark the rows whose id has the text of a wanted one, even if it is a missing id."""
+    own, others = (as_ids(as_names(id_texts(each))) for each in (dataset.ids, as_ids(wanted)))
+    return is_in(own, others)
 
 
 def checked_mask(dataset: Dataset, mask: Any, argument: str) -> tuple[Mask, tuple[Diagnostic, ...]]:
@@ -56,16 +59,16 @@ def checked_mask(dataset: Dataset, mask: Any, argument: str) -> tuple[Mask, tupl
             )
         return values.astype(bool)
 
-    return dataset.per_row(mask, argument, checked, flat=True)
+    return per_row(dataset, mask, argument, checked, flat=True)
 
 
 def doubts_about_order(dataset: Dataset, given: Any) -> list[Diagnostic]:
     """Warn of a mask from a frame that was sorted, either before a file was written or after."""
-    if not (dataset.file and is_pandas(given, "Series") and is_numbering(given.index)):
+    if not (dataset.source and is_pandas(given, "Series") and is_numbering(given.index)):
         return []
     if given.index.is_monotonic_increasing or not is_mask(given):
         return []
-    if not match(dataset.axis, given.index, given.size, "The mask").note:
+    if not match(axis_of(dataset), given.index, given.size, "The mask").note:
         return []
     message = (
         "The mask comes from a frame that was sorted, and was matched to the file's rows by "
@@ -76,6 +79,8 @@ def doubts_about_order(dataset: Dataset, given: Any) -> list[Diagnostic]:
 
 def is_mask(given: Any) -> bool:
     """Return whether it holds True and False, and not ids. It must not be an iterator."""
+    if is_dask(given):  # Ids are never taken from a lazy collection.
+        return True
     values = as_ids(given.values() if isinstance(given, Mapping) else given)
     return bool(values.size) and not _types(values).isdisjoint({bool, np.bool_})
 
@@ -84,7 +89,7 @@ def _types(values: NDArray[Any]) -> set[type]:
     return set(map(type, values.flat)) if values.dtype == object else {values.dtype.type}
 
 
-def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any], *, as_stored: bool) -> Mask:
+def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any]) -> Mask:
     """Look ids up as they are, which is quick, and those that are not found by their text."""
     known, digits = dataset.ids, np.arange(2)
     if (
@@ -100,7 +105,7 @@ def _rows_with_ids(dataset: Dataset, wanted: NDArray[Any], *, as_stored: bool) -
     rest = wanted[~is_in(wanted, known[mask])]
     rest = rest[[text not in PLACEHOLDERS for text in id_texts(rest)]]
     if rest.size:
-        if dataset.own_ids is None and dataset.labels.name is None and not as_stored:
+        if dataset.own_ids is None and dataset.label is None:
             raise _unknown(rest.tolist(), dataset)  # Positions are no names.
         index = NameIndex(dataset)
         codes = index.codes(id_texts(rest))
@@ -149,7 +154,7 @@ class NameIndex:
     def __init__(self, dataset: Dataset, names: NDArray[Any] | None = None) -> None:
         """`names` take the place of the ids."""
         self.ids = as_texts(dataset.ids if names is None else names)
-        self.labels = dataset.labels.texts
+        self.labels = dataset.labels
         named = np.flatnonzero(~_names_no_row(self.ids) & has_own_id(dataset))
         self._by_id, self._first_label = _RowsByText(self.ids[named], named), self.ids.size
 

@@ -1,15 +1,15 @@
 """Named sets of ids, such as pathways: from a dict, or from a GMT file."""
 
 import os
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.files.text.decoding import blocks
-from mfdp_widget.inputs.files.unpacking import local_path, open_file, unpacked
+from mfdp_widget.inputs.files.blocks import lines_of
+from mfdp_widget.inputs.files.opening import local_path, opened
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.inputs.wording import show
 
@@ -59,7 +59,9 @@ def _distinct(name: Hashable, ids: Any) -> list[Any]:
 def _read_gmt(path: Path) -> dict[Hashable, list[Any]]:
     """Read lines of a name, a description and the ids, with tabs between them."""
     members: dict[Hashable, list[Any]] = {}
-    for number, line in enumerate(_lines(path), start=1):
+    with opened(path) as (file, *_):
+        lines = list(lines_of(file))
+    for number, line in enumerate(lines, start=1):
         if not line.strip():
             continue
         name, *rest = (cell.strip() for cell in line.split("\t"))
@@ -74,13 +76,3 @@ def _read_gmt(path: Path) -> dict[Hashable, list[Any]]:
     if not members:
         raise InputError(f"{path.name} holds no sets.")
     return members
-
-
-def _lines(path: Path) -> Iterator[str]:
-    from mfdp_widget.inputs.files.formats import is_text  # It loads pandas.
-
-    content, _ = unpacked(open_file(path), None)
-    if not is_text(content):
-        raise InputError(f"{path.name} is not a GMT file, which is text.")
-    for block in blocks(content.chunks()):
-        yield from block.lines()

@@ -46,19 +46,12 @@ class BadValueError(InputError):
         super().__init__(found + where + advice)
         self._parts, self.position = (found, where, advice), position
 
-    def moved(self, where: str) -> InputError:
+    def moved(self, where: str, advice: str = "") -> InputError:
         """Return the same refusal for a place such as " at position 7"."""
-        return InputError(self._parts[0] + where + self._parts[2])
+        return InputError(self._parts[0] + where + (f".{advice}" if advice else self._parts[2]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (*self._parts, self.position)
-
-
-def not_a_number(name: str, error: NotANumberError, where: str, advice: str = "") -> BadValueError:
-    """Word the refusal of one cell."""
-    kind = "the text " if isinstance(error.cell, str) else ""
-    found = f"{name} must be numbers, but found {kind}{show(error.cell)}"
-    return BadValueError(found, where, f".{advice or advice_on(error.cell)}", error.position)
 
 
 def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
@@ -90,7 +83,10 @@ def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
     try:
         floats, inexact = _from_cells(cells, text=text)
     except NotANumberError as error:
-        raise not_a_number(name, error, show_position(error.position, array.shape)) from None
+        kind = "the text " if isinstance(error.cell, str) else ""
+        found = f"{name} must be numbers, but found {kind}{show(error.cell)}"
+        where = show_position(error.position, array.shape)
+        raise BadValueError(found, where, f".{advice_on(error.cell)}", error.position) from None
     return floats.reshape(array.shape), inexact
 
 

@@ -49,6 +49,11 @@ def as_frame(native: Any) -> Any:
     return wrapped if hasattr(type(wrapped), "columns") else None
 
 
+def is_frame(value: Any) -> bool:
+    """Return whether it is a frame, of pandas or of another library."""
+    return is_loaded(value, "pandas", "DataFrame") or as_frame(value) is not None
+
+
 def as_series(native: Any) -> Any:
     """Return a narwhals series, or None if this is not one."""
     wrapped = _wrap(native)

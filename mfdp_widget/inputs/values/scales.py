@@ -7,7 +7,6 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import BadValueError
 from mfdp_widget.inputs.values.validity import ROUNDING, Locator, in_unit_interval
@@ -28,12 +27,12 @@ def check_scale(scale: object) -> Scale | None:
 
 def to_p_values(
     values: Floats, inexact: Inexact, scale: Scale | None, locate: Locator | None = None
-) -> tuple[Floats, tuple[Diagnostic, ...], Clues]:
-    """Return checked p-values, with the notes and the clues from reading them."""
+) -> tuple[Floats, tuple[Diagnostic, ...], int]:
+    """Return checked p-values, with the notes and how many were too small for a float."""
     values, underflows = from_logs(values, scale, locate)
     notes = scale_notes(scale, inexact, underflows)
     p, range_notes = in_unit_interval(values, locate)
-    return p, notes + range_notes, Clues(underflows=inexact.underflows + underflows)
+    return p, notes + range_notes, inexact.underflows + underflows
 
 
 def scale_notes(scale: Scale | None, inexact: Inexact, underflows: int) -> tuple[Diagnostic, ...]:

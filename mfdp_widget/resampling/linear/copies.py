@@ -41,7 +41,6 @@ class ModelCopies(ResampledCopies):
     """`contrasts` has each by name; a lone contrast has the name "".
 
     `preparation` says how counts became the samples' values, if they did, with its `citations`.
-    `repairs` says what else was done for the user.
     """
 
     made_by = "linear_model"
@@ -55,10 +54,9 @@ class ModelCopies(ResampledCopies):
         contrasts: Mapping[str, Fitted],
         preparation: str,
         citations: tuple[str, ...],
-        repairs: str,
     ) -> None:
         super().__init__(samples, scheme)
-        self._fitted, self._preparation, self._repairs = contrasts, preparation, repairs
+        self._fitted, self._preparation = contrasts, preparation
         self._citations = citations
         self._models = {name: each.model for name, each in contrasts.items()}
         self._statistics = [each.statistic for each in contrasts.values()]
@@ -144,7 +142,6 @@ class ModelCopies(ResampledCopies):
                 f" Each of the {self._subjects:,} subjects was first reduced to "
                 f"{', or '.join(values)}, and the model was fitted to those."
             )
-        text += f" {self._repairs}".rstrip()
         if self._samples.has_missing:
             text += " A row with missing values was fitted on the samples that it had."
         if self._prior:

@@ -13,8 +13,9 @@ from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.direction import Direction
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
-from mfdp_widget.inputs.annotations.roles import MEAN
+from mfdp_widget.inputs.columns.column import columns_of_frame
+from mfdp_widget.inputs.columns.roles import MEAN
+from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.contrasts.stacked import naming, stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
@@ -27,14 +28,6 @@ from mfdp_widget.resampling.linear.study import Study
 from mfdp_widget.resampling.sample_checks import allowed, varying_rows
 from mfdp_widget.resampling.samples import Samples, checked_samples
 
-# The notes on what was done for the user, which the methods paragraph repeats.
-_REPAIRS = (
-    "totals_left_out",
-    "number_as_label",
-    "related_samples",
-    "subjects_left_out",
-    "unequal_spread",
-)
 _OF_AN_F_TEST = Direction(
     None, "An F test has no sign, so it has no direction. Test (column, level, reference) instead."
 )
@@ -144,12 +137,7 @@ def linear_model(
     rows = parts[""] if "" in parts else stacked(parts, one_table=True)
     if rows.contrasts and rows.effect is not None:
         rows = replace(rows, effect_name=("effect, log2" if counts else ""))
-    repairs = (
-        each.message for each in rows.notes if each.level == "note" and each.code in _REPAIRS
-    )
-    copies = ModelCopies(
-        study.table, scheme, fitted, study.preparation, study.citations, " ".join(repairs)
-    )
+    copies = ModelCopies(study.table, scheme, fitted, study.preparation, study.citations)
     return wrap(Hypotheses, replace(rows, copies=copies))
 
 
@@ -164,13 +152,13 @@ def _rows(study: Study, fitted: Fitted, notes: tuple[Diagnostic, ...]) -> Datase
         effect=effect if effect_name else None,
         notes=(*notes, *model.contrast.notes, *on_leverage(table, model), *on_rows(table, tests)),
         effect_name=effect_name and effect_name + (", log2" if study.preparation else ""),
-        others=_other_columns(table, table.for_every_row(tests.mean)),
+        table=_other_columns(table, table.for_every_row(tests.mean)),
         stated_direction=Direction.of(effect) if effect_name else _OF_AN_F_TEST,
         **table.named_rows(),
     )
 
 
-def _other_columns(table: Samples, means: Floats) -> OtherColumns:
+def _other_columns(table: Samples, means: Floats) -> Table:
     """Return each row's mean, and what an AnnData knows of the rows."""
     import pandas as pd
 
@@ -178,4 +166,4 @@ def _other_columns(table: Samples, means: Floats) -> OtherColumns:
     if table.row_annotations is not None:
         own = table.row_annotations.rename(columns={MEAN: f"{MEAN} (var)"})
         frame = pd.concat([frame, own.reset_index(drop=True)], axis=1)
-    return OtherColumns.of_frame(frame)
+    return Table(columns_of_frame(frame)).with_label()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import words
@@ -221,7 +221,7 @@ def _taken_as_labels(name: str) -> Diagnostic:
         f"{show(name)} is called like a batch or a subject, so its numbers were taken as the "
         f"levels of a factor. For a slope, write I({as_written(name)}) in the design."
     )
-    return Diagnostic("number_as_label", "note", message)
+    return Repair("number_as_label", "note", message)
 
 
 def _left_out(samples: Samples, kept: Mask, columns: list[str]) -> Diagnostic:

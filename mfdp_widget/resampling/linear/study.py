@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.inputs.contrasts.contrasts import checked_names
 from mfdp_widget.inputs.contrasts.stacked import naming
@@ -147,7 +147,7 @@ class Study:
                 f"{counted(reduction.left_out, 'subject lacks', 'subjects lack')} a level that the "
                 "contrast needs. Such a subject was left out."
             )
-            yield Diagnostic("subjects_left_out", "note", message)
+            yield Repair("subjects_left_out", "note", message)
         model = self.row_models[name]
         found = spread.differences(values, model) if len(values) >= FEWEST_ROWS else []
         if any(each.needs_weights for each in found):
@@ -160,7 +160,7 @@ class Study:
                 f"{np.sqrt(groups[noisy] / groups[quiet]):.2f} times the spread of {show(quiet)}. "
                 "So each group was weighted by the inverse of its variance."
             )
-            yield Diagnostic("unequal_spread", "note", message)
+            yield Repair("unequal_spread", "note", message)
 
 
 def _strata_are_subjects(strata: Grouping) -> Diagnostic:
@@ -168,7 +168,7 @@ def _strata_are_subjects(strata: Grouping) -> Diagnostic:
         f"The effect differs between the {strata.count:,} strata throughout the table. So "
         "they were taken as subjects, and each gave one estimate."
     )
-    return Diagnostic("related_samples", "note", message)
+    return Repair("related_samples", "note", message)
 
 
 def _related_samples(found: Suspect) -> Diagnostic:

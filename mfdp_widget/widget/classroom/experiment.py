@@ -81,7 +81,9 @@ class Experiment:
     def __init__(self, draw: Draw, settings: Settings = DEFAULTS) -> None:
         self._draw = draw
         # A draw is whole, and the lesson is about the method that it names. So nothing is checked.
-        self.fit = Fit(as_dataset(draw.p), settings, settings.p_values(draw.p), Verdict(settings))
+        self.fit = Fit.of(
+            as_dataset(draw.p), settings, settings.p_values(draw.p), Verdict(settings)
+        )
         s1, s2 = self.fit.t_range
         # The thresholds at which a false positive comes in.
         self.arrivals = np.sort(draw.p[draw.is_null & (draw.p <= s2)]).clip(s1)

@@ -1,4 +1,4 @@
-"""The explorer in the kernel. It holds one `State`, and keeps its traits in step with that."""
+"""The explorer in the kernel. It holds one `State`, and keeps the page in step with that."""
 
 import base64
 import sys
@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import traitlets
 from anywidget import AnyWidget
+from traitlets.utils.bunch import Bunch
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.fit import Fit
@@ -45,9 +46,10 @@ from mfdp_widget.widget.explorer import exports, keeping
 from mfdp_widget.widget.explorer.closed import Closed
 from mfdp_widget.widget.explorer.details import details
 from mfdp_widget.widget.explorer.history import History
-from mfdp_widget.widget.explorer.markers import Gamma, Thresholds, clamp_message
-from mfdp_widget.widget.explorer.selected_ids import MODES, AlreadyChecked, SelectionTrait
+from mfdp_widget.widget.explorer.markers import clamp_message
+from mfdp_widget.widget.explorer.selected_ids import MODES
 from mfdp_widget.widget.explorer.start import Start, start_from
+from mfdp_widget.widget.explorer.state_traits import Gamma, Ids, StateTrait, Thresholds
 from mfdp_widget.widget.explorer.tabs.registry import Tabs
 from mfdp_widget.widget.explorer.tabs.tab import Context
 from mfdp_widget.widget.presenter import Presenter
@@ -57,14 +59,6 @@ _MARKERS = ("gamma", "thresholds")
 _SIGNALS = {"_dragging": bool, "_replied": str}
 _REPORT_TITLE = "False discovery report"
 _DISPLAY_DPI = 130
-
-
-class _Default(str):
-    """A default that can be told from the same text when a caller passes that."""
-
-
-# The screen starts on this scale, so a program that nobody clicks in gets just that.
-_AS_ON_SCREEN = _Default("log")
 
 
 class Explorer(TakingTurns):
@@ -89,7 +83,7 @@ class Explorer(TakingTurns):
 
     gamma = Gamma().tag(sync=True)
     thresholds = Thresholds().tag(sync=True)
-    selection = SelectionTrait()
+    selection = Ids()
     tuned = traitlets.Bool(read_only=True)
 
     # True while a pointer holds anything.
@@ -140,7 +134,7 @@ class Explorer(TakingTurns):
         self._gesture: object = None
         self._drag: object = None
 
-        context = Context(
+        self._context = context = Context(
             lambda: self._fit,
             lambda: self._state,
             lambda: self._shown,
@@ -166,9 +160,7 @@ class Explorer(TakingTurns):
         )
         scene, points = self._presenter.scene()
         self.set_trait("tuned", self._fit.tuned)
-        self.selection = AlreadyChecked(self._state.selected)
-        markers = {"gamma": self._state.gamma, "thresholds": self._state.thresholds}
-        super().__init__(**markers, **self._statements(), _scene=scene, _points=points)
+        super().__init__(**self._statements(self._state), _scene=scene, _points=points)
         self.on_msg(self._receive)
         if self._record:
             self._record.keep(self._findings())
@@ -189,7 +181,7 @@ class Explorer(TakingTurns):
     def selected(self) -> Selection:
         """The hypotheses in `selection`, with their bound."""
         with self._lock:
-            chosen = Explorer.selection.stored(self)
+            chosen = self._state.selected
             if self._left and not chosen:
                 return self._left.nothing
             return chosen.public or wrap(Selection, self._fit.subset(Statement(0, 0)))
@@ -249,7 +241,7 @@ class Explorer(TakingTurns):
         path: PathLike,
         *,
         view: Literal["envelope", "volcano", "contrasts"] = "envelope",
-        xscale: str = _AS_ON_SCREEN,
+        xscale: str | None = None,
         dpi: float = 300,
     ) -> None:
         """Write the sentence, a picture and the statements as a figure for publication.
@@ -275,7 +267,7 @@ class Explorer(TakingTurns):
         resolution = as_number(dpi)
         if resolution is None or not 30 <= resolution <= 2400:
             raise InputError(f"dpi must be a number from 30 to 2400, not {show(dpi)}.")
-        scale = findings.state.view.scale if xscale is _AS_ON_SCREEN else xscale
+        scale = findings.state.view.scale if xscale is None else xscale
         content = exports.figure(findings, kind, xscale=scale, dpi=resolution, view=view)
         write_atomically(target, [content])
 
@@ -300,11 +292,10 @@ class Explorer(TakingTurns):
 
     def _let_go(self) -> None:
         self._state = self._state.with_subsets(carried_over(Subset.detached))
-        self.selection = AlreadyChecked(self._state.selected)
         self._left = Closed(self._analysis, self.gamma)
         if self._record:
             self._record.let_go()
-        del self._analysis, self._presenter, self._tabs, self._shown, self._history
+        del self._analysis, self._presenter, self._tabs, self._context, self._shown, self._history
         self._channel.handlers.clear()
         self._points = b""
         self._show({name: {} for name in self.trait_names(tab=True)})
@@ -318,26 +309,28 @@ class Explorer(TakingTurns):
         if self._left:
             raise RuntimeError("This explorer is closed and has let go of its data. Export first.")
         with self._lock:
-            return Findings(self._fit, self._as_traits_have_it(), self._shown)
-
-    def _as_traits_have_it(self) -> State:
-        """Return the state with the values of the traits, whose notification may be held back."""
-        selected, thresholds = Explorer.selection.stored(self), tuple(self.thresholds)
-        return replace(self._state, gamma=self.gamma, thresholds=thresholds, selected=selected)
+            return Findings(self._fit, self._state, self._shown)
 
     def _go_to(self, state: State, *, is_step: bool = True) -> None:
-        """Make this the state. Observers run at the end, when the traits agree again."""
-        with self.hold_sync(), self.hold_trait_notifications():
-            self.gamma, self.thresholds = state.gamma, state.thresholds
-            self.selection = AlreadyChecked(state.selected)
-            self._take(state, is_step=is_step)
+        """Make this the state. The page gets one update, and observers run once all agrees."""
+        with self._lock, self.hold_sync():
+            before, self._state = self._state, state
+            if self.comm is not None:
+                if is_step:
+                    self._history.note(before, state, self._gesture)
+                self._follow_on_page(before, state)
+            self._notify_of(before, state)
 
-    def _take(self, state: State, *, is_step: bool = True) -> None:
-        """Store a state whose values the public traits have already, and update the page."""
-        before, self._state = self._state, state
-        if is_step:
-            self._history.note(before, state, self._gesture)
-        self._show(self._statements())
+    def _notify_of(self, before: State, state: State) -> None:
+        for name in (*_MARKERS, "selection"):
+            trait: StateTrait = getattr(Explorer, name)
+            # In a tuple, a long selection that is the same object is not gone through.
+            if (getattr(before, trait.field),) != (getattr(state, trait.field),):
+                old, new = trait.shown(before), trait.shown(state)
+                self.notify_change(Bunch(name=name, old=old, new=new, owner=self, type="change"))
+
+    def _follow_on_page(self, before: State, state: State) -> None:
+        self._show(self._statements(state))
         if state.gamma != before.gamma:
             self._show(self._tabs.collect(lambda tab: tab.after_gamma()))
         if state.view.contrast != before.view.contrast:
@@ -349,8 +342,8 @@ class Explorer(TakingTurns):
         if not (self._dragging and self._is_hearing):
             self._save()
 
-    def _statements(self) -> dict[str, Any]:
-        state, presenter = self._state, self._presenter
+    def _statements(self, state: State) -> dict[str, Any]:
+        presenter = self._presenter
         window = dict(zip(("left", "right", "bottom", "top"), state.view.window, strict=True))
         family = self._fit.dataset.contrasts
         contrast = {"contrast": family.place_of(state.view.contrast)} if family else {}
@@ -370,26 +363,26 @@ class Explorer(TakingTurns):
         """Carry the state and its history over to another fit, which undo cannot take back."""
         presenter = Presenter(fit, side=True)
         scene, points = presenter.scene()
-        carry = carried_over(fit.reselect)
+        carry, rows = carried_over(fit.reselect), fit.dataset
+        has_same_rows = rows.own_ids is self._fit.dataset.own_ids
 
         def carried(state: State) -> State:
-            # On Dask another T can bring other rows, and a pin knows only its row's number.
-            state = replace(state, pinned=()) if fit.rows_held.up_to else state
+            # A pin knows only its row's number.
+            state = state if has_same_rows else replace(state, pinned=())
             return state.with_subsets(carry).within(fit.t_range)
 
-        state = carried(self._as_traits_have_it())
         self._history.change_all(carried)
-        if fit.dataset is not self._fit.dataset:
+        if rows is not self._fit.dataset:
             self._tabs.forget()
-        self._shown = (
-            RowDisplay(fit.dataset) if fit.rows_held.up_to else self._shown.on(fit.dataset)
-        )
-        self._analysis, self._presenter, self._state = wrap(Analysis, fit), presenter, state
-        with self.hold_sync(), self.hold_trait_notifications():
-            self._scene, self._points = scene, points
-            self.set_trait("tuned", fit.tuned)
+        self._shown = self._shown.on(rows) if has_same_rows else RowDisplay(rows)
+        self._analysis, self._presenter = wrap(Analysis, fit), presenter
+        before, self._state = self._state, carried(self._state)
+        with self.hold_sync():
+            self._show({"_scene": scene, "_points": points} | self._statements(self._state))
             self._show(self._tabs.collect(lambda tab: tab.state()))
-            self._go_to(state, is_step=False)
+            self._save()
+            self.set_trait("tuned", fit.tuned)
+            self._notify_of(before, self._state)
 
     def _save(self) -> None:
         if self._record is None:
@@ -401,16 +394,6 @@ class Explorer(TakingTurns):
         if problem:
             warnings.warn(problem, MFDPWarning, stacklevel=2)
 
-    def notify_change(self, change: Any) -> None:
-        """Send a change and its answer as one update."""
-        if change["name"] not in (*_MARKERS, "selection") or self.comm is None:
-            super().notify_change(change)
-            return
-        with self.hold_sync():
-            if (state := self._as_traits_have_it()) != self._state:
-                self._take(state)
-            super().notify_change(change)
-
     def set_state(self, sync_data: Any) -> None:
         """Take the markers and the two signals from the browser, and nothing else.
 
@@ -419,10 +402,9 @@ class Explorer(TakingTurns):
         """
         if not isinstance(sync_data, dict) or self._left:
             return
-        taken = clamp_message(sync_data, self.analysis.t_range)
-        for name, kind in _SIGNALS.items():
-            if isinstance(sync_data.get(name), kind):
-                taken[name] = sync_data[name]
+        # The signals come first, since they say whether the markers' move is part of a drag.
+        taken = {n: sync_data[n] for n, kind in _SIGNALS.items() if type(sync_data.get(n)) is kind}
+        taken |= clamp_message(sync_data, self.analysis.t_range)
         with self._lock, self.hold_sync():
             was_dragging = self._dragging
             if not was_dragging:
@@ -459,9 +441,10 @@ class Explorer(TakingTurns):
 
     def _leave_out_low_counts(self, _body: Json) -> None:
         fit = self._fit
-        if fit.advised_where is None:
+        if fit.low_counts is None or fit.settings.where:
             raise InputError("No note advises leaving rows out.")
-        self._show_fit(fit.refitted(replace(fit.asked, where=fit.advised_where), tuned=fit.tuned))
+        advised = fit.refitted(replace(fit.asked, where=fit.low_counts.rule))
+        self._show_fit(replace(advised, on_advice=True))
 
     def _take_settings(self, body: Json) -> None:
         """Take another c and T, once they are unlocked."""
@@ -474,19 +457,19 @@ class Explorer(TakingTurns):
         self.retune(c=None if c == self._fit.c else c, t_range=(s1, s2))
 
     def _target(self, path: PathLike, kind: str) -> Path:
-        inputs = [self._findings().fit.dataset.file, *self._inputs]
+        source = self._findings().fit.dataset.source
+        inputs = [source and source.absolute, *self._inputs]
         refuse_to_overwrite(target := as_file(path), kind, inputs)
         return target
 
     def _report(self, findings: Findings, title: str = _REPORT_TITLE) -> bytes:
         names = set(Explorer.class_trait_names(sync=True)) - set(AnyWidget.class_trait_names())
+        # The page shows the state of `findings`, in which the markers may be ahead of ours.
+        tabs = Tabs(self._context._replace(state=lambda: findings.state))
         with self._lock:
-            # The page shows the state of `findings`, in which the markers may be ahead of ours.
-            own, self._state = self._state, findings.state
-            try:
-                traits = self.get_state(sorted(names)) | self._tabs.afresh() | self._statements()
-            finally:
-                self._state = own
+            traits = (
+                self.get_state(sorted(names)) | tabs.afresh() | self._statements(findings.state)
+            )
         traits |= {"gamma": findings.gamma, "thresholds": findings.thresholds, "_dragging": False}
         traits |= {"_steps": {}, "_record_problem": ""}
         script, style = built("report.js"), built("report.css")

@@ -116,7 +116,9 @@ def prepare(
         spelled_out = [name for name, value in fitting.items() if value is not None]
     start = start_from(analysis, **own, x=x, spelled_out=spelled_out)
     with printed_unless_shown() as on_display:
-        issue_warnings([] if isinstance(data, Analysis) else unwrap(start.analysis).warnings)
+        issue_warnings(
+            [] if isinstance(data, Analysis) else unwrap(start.analysis).verdict.warnings
+        )
     return start._replace(origin=trace({"data": data, **fitting}, written), on_display=on_display)
 
 

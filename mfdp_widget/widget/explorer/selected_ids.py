@@ -1,10 +1,9 @@
 """The explorer's selection: ids for the user, with the rows and the bound that they stand for."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import traitlets
 from numpy.typing import NDArray
 
 from mfdp_widget.analysis.fit import Fit
@@ -14,59 +13,23 @@ from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.state import SelectedIds
 from mfdp_widget.facade import unwrap
-from mfdp_widget.inputs.dask_guard import is_dask
-from mfdp_widget.inputs.ids.lookup import is_mask
+from mfdp_widget.inputs.ids.lookup import is_mask, rows_written_as
 from mfdp_widget.inputs.ids.text import as_ids, id_texts, ids_written
-from mfdp_widget.widget.trait_type import TraitType
 
 MODES = ("replace", "add", "subtract")
 
 Rows = Mask | Counts | list[int]
 
 
-class _Copy(list[Any]):
+class CopyOfIds(list[Any]):
     """What reading the trait gives. It knows its rows, so that ``+=`` leaves those as they are."""
 
-    original: SelectedIds
+    def __init__(self, original: SelectedIds) -> None:
+        super().__init__(original)
+        self.original = original
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
-
-
-class AlreadyChecked(NamedTuple):
-    """A selection that the kernel made itself, so that the trait need not look its ids up."""
-
-    chosen: SelectedIds
-
-
-class SelectionTrait(TraitType[list[Any], Any]):
-    """Ids of the owner's analysis. They can be a million, so this trait is never synced."""
-
-    def make_dynamic_default(self) -> SelectedIds:
-        """Start with none."""
-        return SelectedIds()
-
-    def get(self, obj: traitlets.HasTraits, cls: Any = None) -> list[Any]:
-        """Return a copy: a change in place would skip the check and never reach the browser."""
-        ids = _Copy(stored := self.stored(obj))
-        ids.original = stored
-        return ids
-
-    def stored(self, obj: traitlets.HasTraits) -> SelectedIds:
-        """Return the value itself, at no cost."""
-        chosen = super().get(obj)
-        assert isinstance(chosen, SelectedIds)
-        return chosen
-
-    def validate(self, obj: Any, value: Any) -> SelectedIds:
-        """Raise `InputError` for an unknown id."""
-        if isinstance(value, AlreadyChecked):
-            return value.chosen
-        # traitlets sets a value once more when it has held back the notification.
-        is_same = isinstance(value, _Copy) and value.original is self.stored(obj)
-        if is_same and list.__eq__(value, value.original):
-            return self.stored(obj)
-        return choose(unwrap(obj.analysis), value)
 
 
 def choose(fit: Fit, value: Any) -> SelectedIds:
@@ -83,13 +46,13 @@ def choose(fit: Fit, value: Any) -> SelectedIds:
                 f"{mine.p.size:,}, so its rows cannot be found here. Give both ids."
             )
         value = value.ids
-    before = value.original if isinstance(value, _Copy) else value
+    before = value.original if isinstance(value, CopyOfIds) else value
     if isinstance(before, SelectedIds) and before.subset and _has_same_rows(fit, before.subset):
         return _of_ids(value, _edited(fit, fit.reselect(before.subset), before, value))
 
     value = list(value) if isinstance(value, Iterator) else value
     selected = fit.select(value)
-    if is_dask(value) or is_mask(value):
+    if is_mask(value):
         return of_rows(selected)
     return _of_ids(_plain(as_ids(value).ravel()), selected)
 
@@ -103,7 +66,14 @@ def combine(
     picked = fit.select_held(mask)
     if mode == "replace" or before.subset is None:
         return SelectedIds() if mode == "subtract" else of_rows(picked, origin)
-    return of_rows(fit.combined(before.subset, picked, adds=mode == "add"))
+    return of_rows(_combined(fit, before.subset, picked, adds=mode == "add"))
+
+
+def _combined(fit: Fit, first: Subset, second: Subset, *, adds: bool) -> Subset:
+    held = first.held | second.held if adds else first.held & ~second.held
+    return fit.select_held(
+        held, (np.union1d if adds else np.setdiff1d)(first.beyond, second.beyond)
+    )
 
 
 def _has_same_rows(fit: Fit, subset: Subset) -> bool:
@@ -111,17 +81,17 @@ def _has_same_rows(fit: Fit, subset: Subset) -> bool:
     mine, theirs = fit.dataset, subset.dataset
     if mine.p is theirs.p:
         return True
-    is_whole = not fit.rows_held.up_to and mine.p.size == theirs.p.size == subset.mask.size
+    is_whole = mine.input_size == theirs.input_size and mine.p.size == theirs.p.size
     return is_whole and id_texts(mine.ids) == id_texts(theirs.ids)
 
 
 def _edited(fit: Fit, subset: Subset, before: list[Any], after: list[Any]) -> Subset:
     """Apply the ids that were removed from a list and added to it. The others keep their rows."""
     if removed := set(before).difference(after):
-        subset = fit.combined(subset, fit.select(removed, as_stored=True), adds=False)
+        subset = _combined(fit, subset, fit.select(removed, rows_written_as), adds=False)
     known = set(before)
     if added := [each for each in after if each not in known]:
-        subset = fit.combined(subset, fit.select(added), adds=True)
+        subset = _combined(fit, subset, fit.select(added), adds=True)
     return subset
 
 

@@ -10,7 +10,7 @@ from mfdp_widget.export.call_source import Origin
 from mfdp_widget.export.record import Record
 from mfdp_widget.export.state import Kept, State
 from mfdp_widget.export.writing import PathLike
-from mfdp_widget.facade import unwrap
+from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.inputs.ids.sets import Sets, as_sets
 from mfdp_widget.inputs.wording import show
@@ -45,10 +45,12 @@ def start_from(
     if not isinstance(analysis, Analysis):
         raise InputError(f"Explorer takes an Analysis, not {show(analysis)}. Use explore().")
     shown = RowDisplay(unwrap(analysis).dataset, x)
-    opened = None if record is None else Record(record, analysis, spelled_out, shown.given_x)
-    if opened and opened.analysis is not analysis:
-        analysis = opened.analysis
-        # The record may test other rows, and on Dask another T holds others.
+    opened = (
+        None if record is None else Record(record, unwrap(analysis), spelled_out, shown.given_x)
+    )
+    if opened and opened.fit is not unwrap(analysis):
+        analysis = wrap(Analysis, opened.fit)
+        # The record may test other rows.
         shown = RowDisplay(unwrap(analysis).dataset, x)
     fit = unwrap(analysis)
     named_sets = None if sets is None else as_sets(sets)

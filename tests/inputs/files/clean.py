@@ -8,7 +8,6 @@ from numpy.testing import assert_array_equal
 
 import mfdp_widget as mfdp
 from mfdp_widget.facade import unwrap
-from mfdp_widget.inputs.files.full_table import read_full_table
 
 IDS = ["007", "NA", "1-Mar", "Müller", "1e5", "TP53"]
 EFFECT = [1.5, -0.25, np.nan, 2.0, -3.125, 0.5]
@@ -46,7 +45,6 @@ def assert_clean(path, notes=(), **options):
     assert_array_equal(hypotheses.effect, EFFECT)
     assert hypotheses.ids.tolist() == IDS
     assert [note.code for note in unwrap(hypotheses).notes] == list(notes)
-    assert tuple(IDS) in zip(*read_full_table(path, **options).rows(), strict=True)
 
 
 def refused(found):

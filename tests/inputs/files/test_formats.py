@@ -15,12 +15,11 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from numpy.testing import assert_array_equal
 
 import mfdp_widget as mfdp
+from mfdp_widget import cli
 from mfdp_widget.facade import unwrap
-from mfdp_widget.inputs.files.full_table import read_full_table
-from mfdp_widget.inputs.files.text import delimited
+from mfdp_widget.inputs.files import text as delimited
 from tests.inputs.files.clean import (
     EFFECT,
     HEADER,
@@ -177,10 +176,11 @@ def test_parquet(saved, frame):
     assert_clean(saved(frame.to_parquet()))
 
 
-def test_parquet_in_single_precision(saved):
+def test_parquet_in_single_precision(saved, capsysbinary):
     path = saved(pd.DataFrame({"p": np.float32([0.05, 0.95])}).to_parquet())
     assert mfdp.read(path).p.tolist() == [0.05, 0.95]
-    assert list(read_full_table(path).rows()) == [["0.05"], ["0.95"]]
+    assert cli.main(["adjust", str(path)]) == 0
+    assert capsysbinary.readouterr().out.split()[1].startswith(b"0.05,")
 
 
 def test_parquet_without_pyarrow_names_the_extra(saved, monkeypatch):
@@ -196,11 +196,10 @@ def test_analyze_takes_a_path(tmp_path, platelets):
     pd.testing.assert_frame_equal(analysis.to_frame(), platelets.to_frame())
 
 
-def test_hypotheses_say_and_remember_how_they_were_read(saved):
+def test_hypotheses_say_how_they_were_read(saved):
     path = saved(text())
     hypotheses = mfdp.read(path, effect=False, p="PVALUE")
     assert repr(hypotheses) == "<Hypotheses: 6 rows, 1 missing; p='pvalue', ids='gene'>"
-    assert unwrap(hypotheses).source == (str(path), {"p": "PVALUE", "effect": False})
 
 
 def test_large_file_shows_progress(saved, monkeypatch, capsys):
@@ -214,9 +213,9 @@ def test_large_file_shows_progress(saved, monkeypatch, capsys):
     assert "Reading" in capsys.readouterr().err
 
 
-def test_whole_table_from_a_stream():
+def test_whole_table_from_a_stream(monkeypatch, capsysbinary):
     data = "Title\n" + inserted(3, "", "# comment").replace(",", ";").replace(".", ",")
-    table = read_full_table(io.BytesIO(gzip.compress(data.encode())))
-    assert (table.names, table.separator, table.decimal) == (HEADER, ";", ",")
-    assert list(table.rows()) == [[cell.replace(".", ",") for cell in row] for row in ROWS]
-    assert_array_equal(table.dataset.p, P)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(data.encode()))))
+    assert cli.main(["adjust"]) == 0
+    written = [line.split(";")[:4] for line in capsysbinary.readouterr().out.decode().splitlines()]
+    assert written == [[cell.replace(".", ",") for cell in row] for row in [HEADER, *ROWS]]

@@ -1,4 +1,4 @@
-"""A file's numbers are the floats nearest to its text, by the fast way and by the slow one."""
+"""A file's numbers are the floats nearest to its text, wherever its blocks end."""
 
 import numpy as np
 import pytest
@@ -8,25 +8,18 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mfdp_widget as mfdp
 from mfdp_widget.facade import unwrap
-from mfdp_widget.inputs.files import unpacking
-from mfdp_widget.inputs.files.text import delimited
-from mfdp_widget.inputs.files.text.block_parser import BlockParser
+from mfdp_widget.inputs.files import blocks
 from tests.inputs.files.clean import joined
-
-
-@pytest.fixture
-def _only_in_blocks(monkeypatch):
-    monkeypatch.setattr(delimited, "read_batch", lambda *_: pytest.fail("Read line by line."))
 
 
 def codes(hypotheses):
     return [note.code for note in unwrap(hypotheses).notes]
 
 
-@pytest.mark.usefixtures("_only_in_blocks")
 @pytest.mark.parametrize("mark", [".", ","])
 @pytest.mark.parametrize("form", ["{!r}", "{:.6g}", "{:.25e}", "{:.40f}"])
-def test_every_digit_counts(saved, form, mark):
+def test_every_digit_counts(saved, monkeypatch, form, mark):
+    monkeypatch.setattr(blocks, "SIZE", 50_000)
     rng = np.random.default_rng(0)
     p = rng.random(3000) * 10.0 ** -rng.integers(0, [[3], [320]], (2, 3000)).astype(float)
     cells = [form.format(value) for value in p.ravel().tolist()]
@@ -74,11 +67,11 @@ def test_one_column_can_be_both_ids_and_p(saved):
     assert hypotheses.ids.tolist() == ["0.10", "NA"]
 
 
-@pytest.mark.usefixtures("_only_in_blocks")
+@pytest.mark.usefixtures("_any_way")
 @pytest.mark.parametrize("separator", [",", "\t", " ", "   "])
 @pytest.mark.parametrize("cell", ["{}", '"{}"', '"{0}, ""{0}"" {0}"'])
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
-def test_plain_rows_take_the_fast_way(saved, separator, cell, end):
+def test_quotes_under_each_separator(saved, separator, cell, end):
     rows = [separator.join([cell.format(name), "0.5", cell.format("z")]) + end for name in "abc"]
     hypotheses = mfdp.read(saved(separator.join(["id", "p", "last"]) + end + "".join(rows)))
     assert hypotheses.ids.tolist() == [
@@ -117,18 +110,18 @@ def outcome(path):
     try:
         hypotheses = mfdp.read(path, p="p", ids="id")
     except mfdp.InputError as error:
-        return str(error)
+        return str(error).partition(":")[0]  # It goes on to quote the cells as they were read.
     return repr(hypotheses.p.tolist()), hypotheses.ids.tolist(), unwrap(hypotheses).notes
 
 
 @settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@example(rows=[("\r", "0.75", "")], separator=",", chunk=60)
-@given(st.lists(odd_rows, max_size=6), st.sampled_from(",\t "), st.sampled_from([60, 10**6]))
-def test_fast_way_agrees_with_reading_line_by_line(saved, rows, separator, chunk):
-    start = [["id", "p", "last"], *[["g", "0.5", "z"]] * 8]
-    path = saved(joined(map(separator.join, start + rows)))
+@example(rows=[("\r", "0.75", "")], separator=",")
+@given(st.lists(odd_rows, max_size=6), st.sampled_from(",\t "))
+def test_a_block_parsed_as_numbers_agrees_with_its_text(saved, rows, separator):
+    plain = [["g", "0.5", "z"]] * 8
+    first = joined(map(separator.join, [*plain, *rows, *plain]))
+    path = saved(joined([separator.join(["id", "p", "last"])]) + first + separator.join(plain[0]))
+    as_text = outcome(path)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(unpacking, "CHUNK", chunk)
-        in_blocks = outcome(path)
-        patch.setattr(BlockParser, "parse", lambda *_: None)
-        assert outcome(path) == in_blocks
+        patch.setattr(blocks, "SIZE", len(first) - 2)
+        assert outcome(path) == as_text

@@ -93,8 +93,10 @@ def test_unicode(saved, encoding):
     assert_clean(saved(text("\t").replace("\n", "\r\n").encode(encoding)))
 
 
-def test_stray_byte_spoils_no_other_letter(saved):
-    assert mfdp.read(saved("id,p\né".encode() + b"\xe4\x80 ,0.5\n")).ids.tolist() == ["éä€"]
+def test_stray_byte_is_noted_and_spoils_no_number(saved):
+    hypotheses = mfdp.read(saved("id,p\né,0.1\n".encode() + b"a,0.2\n" * 10 + b"\xe4,0.5\n"))
+    assert (hypotheses.p.tolist(), hypotheses.ids[-1]) == ([0.1, *[0.2] * 10, 0.5], "ä")
+    assert [note.code for note in unwrap(hypotheses).notes] == ["encoding"]
 
 
 def test_code_page_is_a_guess_and_says_so(saved):

@@ -11,8 +11,7 @@ from scipy import sparse
 
 import mfdp_widget as mfdp
 from mfdp_widget.cli import main
-from mfdp_widget.inputs.files import rereading
-from mfdp_widget.inputs.files.text.delimited import Delimited
+from mfdp_widget.inputs.files import blocks
 from tests.widget.explorer.page import Page
 
 pytestmark = pytest.mark.usefixtures("in_own_folder")
@@ -127,29 +126,16 @@ def test_a_frame_that_is_sorted_afterwards_does_not_move_the_labels():
     assert Page(analysis, "volcano")["_volcano"]["ids"][:2] == ["TP53", "MYC"]
 
 
-def test_a_large_file_is_read_again_only_for_what_is_asked(monkeypatch):
-    monkeypatch.setattr(rereading, "KEPT_IN_MEMORY", 10)
-    loaded, load = [], Delimited.load
-    spy = lambda table, choice: loaded.append(choice.ids.name) or load(table, choice)  # noqa: E731
-    monkeypatch.setattr(Delimited, "load", spy)
-    TABLE.assign(length=7).to_csv("t.csv", index=False)
-    page = Page("t.csv")
-    assert loaded == ["gene_id", "baseMean"]  # For the note on low counts.
-    page.ask("open", tab="hypotheses")
-    page.ask("column", name="note", shown=True)
-    assert loaded == ["gene_id", "baseMean", "symbol", "note"]
-
-    TABLE[::-1].assign(more=1).to_csv("t.csv", index=False)
-    assert "has changed" in page.request("column", {"name": "length", "shown": True})["error"]
-
-
-def test_a_large_file_that_has_gone_leaves_the_ids(monkeypatch):
-    monkeypatch.setattr(rereading, "KEPT_IN_MEMORY", 10)
-    analysis = mfdp.analyze(saved("t.csv"))
+@pytest.mark.parametrize("block", [20, 10**6])
+def test_a_file_that_has_gone_leaves_all_its_columns(monkeypatch, block):
+    monkeypatch.setattr(blocks, "SIZE", block)
+    TABLE.assign(length=123_456_789).to_csv("t.csv", index=False)
+    analysis = mfdp.analyze("t.csv")
     Path("t.csv").unlink()
-    volcano = Page(analysis, "volcano")["_volcano"]
-    assert volcano["ids"] == TABLE.gene_id.tolist()
-    assert "has changed or gone" in volcano["notes"][0]
+    page = Page(analysis, "volcano", "hypotheses")
+    assert page["_volcano"]["ids"][:2] == ["TP53", "MYC"]
+    page.ask("column", name="length", shown=True)
+    assert {row["others"][-1] for row in page["_table"]["rows"]} == {"123456789"}
 
 
 def test_labels_stay_on_their_rows_among_comments_and_short_rows():

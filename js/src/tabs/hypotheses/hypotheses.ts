@@ -36,7 +36,6 @@ interface Table extends TablePage<Row> {
   label: string | null;
   others: { name: string; isNumeric: boolean }[];
   offered: string[];
-  problem: string;
 }
 
 const SCOPES = { all: "All", rejected: "Rejected", selected: "Selected" };
@@ -54,7 +53,6 @@ function build(context: TabContext): HTMLElement[] {
   const scope = new Switch("Show", SCOPES, page.scope, () => table.ask({}), signal);
   const samples = new ValuesByGroup(context, "Click a row to see its values.");
   const chooser = new ColumnChooser(page.offered, context);
-  const problem = html("div", { class: "mfdp-warning" });
   const table: PagedTable<Row> = new PagedTable(
     {
       request: "table",
@@ -77,8 +75,6 @@ function build(context: TabContext): HTMLElement[] {
     setEnabled(selectAll, live && page.total > 0);
     table.show(page, columnsOf(page, scene));
     chooser.show(page.others.map((each) => each.name));
-    setText(problem, page.problem);
-    problem.hidden = !page.problem;
   });
   let askedFor = page.threshold;
   store.subscribe(({ answer, dragging }) => {
@@ -111,7 +107,6 @@ function build(context: TabContext): HTMLElement[] {
     ),
     paste,
     chooser.element,
-    problem,
     html("div", { class: "mfdp-beside" }, table.element, samples.element),
     table.pager,
     selectionLine(context, "Tick any rows to read what holds for them."),

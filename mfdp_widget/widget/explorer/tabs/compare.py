@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.analysis.fit import Fit, RowsNotHeldError, fit_dataset
+from mfdp_widget.analysis.fit import Fit, fit_dataset
 from mfdp_widget.analysis.options import REFUSED
 from mfdp_widget.analysis.settings import Settings
+from mfdp_widget.analysis.subset import false_by
 from mfdp_widget.display.curves import log_edge, threshold_grid
 from mfdp_widget.display.promise import assumptions
 from mfdp_widget.engine.arrays import Floats
@@ -18,6 +19,7 @@ from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.engine.methods import METHODS, SIMES
 from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.numerics.decimals import as_fraction
+from mfdp_widget.errors import InputError
 from mfdp_widget.export.call_source import literal
 from mfdp_widget.inputs.annotations.adjusted_column import own_column
 from mfdp_widget.inputs.dataset import Dataset
@@ -62,8 +64,8 @@ class CompareTab(Tab):
         self._rivals: dict[Settings, _Row] = {}
         fit = context.fit()
         try:
-            fit.all_rows("BH and closed testing need")
-        except RowsNotHeldError as why:
+            fit.dataset.all_rows("BH and closed testing need")
+        except InputError as why:
             self._unavailable = unavailable(why)
             return
         if fit.dataset.clues.strata:
@@ -121,14 +123,12 @@ class CompareTab(Tab):
         selected = self.context.state().selected.subset
         self._selected = None
         if selected and not self._unavailable:
-            p = selected.dataset.p[selected.overlap.rows if selected.overlap else selected.held]
-            bounds = [row.envelope.select(p) if row.envelope else None for row in self._rows()]
             size = selected.stated.size
             self._selected = [
-                {"size": size, "trueDiscoveries": max(size - each.false_positives, 0)}
-                if each
+                {"size": size, "trueDiscoveries": size - false_by(row.envelope, selected)}
+                if row.envelope
                 else None
-                for each in bounds
+                for row in self._rows()
             ]
         return self.after_gamma()
 
@@ -166,7 +166,7 @@ class CompareTab(Tab):
 def _own_adjusted(rows: Dataset) -> list[_Row]:
     """Return a row for the table's own adjusted column, if it has one."""
     family = rows.contrasts
-    found = own_column(rows.given_p, rows.others, family.rows[0] if family else slice(None))
+    found = own_column(rows.given_p, rows.table, family.rows[0] if family else slice(None))
     if found is None:
         return []
     (name,) = as_labels(np.array(found[:1], object))
@@ -189,7 +189,7 @@ def _row(fit: Fit, idea: str, more: str = "") -> _Row:
 
 
 def _rival(fit: Fit) -> _Row:
-    allow = tuple(each.code for each in fit.warnings if each.code in REFUSED)
+    allow = tuple(each.code for each in fit.verdict.warnings if each.code in REFUSED)
     arguments = {"method": fit.settings.method.key} | replace(fit.asked, allow=allow).arguments()
     written = ", ".join(f"{name}={literal(value)}" for name, value in arguments.items())
     return _row(fit, fit.settings.method.idea, f" It equals analyze(data, {written}).")

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from mfdp_widget.analysis.fit import Fit, RowsNotHeldError
+from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.display.curves import largest_count, threshold_grid
 from mfdp_widget.display.promise import Promise, joined
 from mfdp_widget.display.sentences import allowance
@@ -13,6 +13,7 @@ from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.engine.estimates import PI0_ESTIMATORS
 from mfdp_widget.engine.methods.method import Construction
 from mfdp_widget.engine.numerics.sorting import run_ends
+from mfdp_widget.errors import InputError
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.tabs.tab import Tab, Traits, count_axis, unavailable
 
@@ -31,7 +32,7 @@ class DiagnosticsTab(Tab):
     def state(self) -> Traits:
         """Return the histogram, the construction, and the notes on the input."""
         fit = self.context.fit()
-        columns = fit.dataset.columns
+        columns = fit.dataset.table.taken
         diagnostics = {
             "histogram": _histogram(fit),
             "construction": _construction(fit),
@@ -46,8 +47,8 @@ def _histogram(fit: Fit) -> Json:
     if left_out := fit.m - fit.p_values.m:
         return unavailable(f"{who_needs} all the p-values, and {left_out:,} were left out.")
     try:
-        p = fit.all_rows(who_needs).p
-    except RowsNotHeldError as why:
+        p = fit.dataset.all_rows(who_needs).p
+    except InputError as why:
         return unavailable(why)
     bins = 2 * _BINS_PER_HALF
     inner_edges = np.arange(1, bins) / bins

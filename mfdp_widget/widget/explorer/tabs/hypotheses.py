@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.adjusted_rows import adjusted_at
 from mfdp_widget.engine.arrays import Counts
@@ -67,12 +68,11 @@ class HypothesesTab(Tab):
             "scope": self._scope,
             "threshold": self._rejected().threshold,
             "hasEffect": dataset.effect is not None,
-            "note": fit.rows_held.on_screen,
-            "problem": shown.problem,
+            "note": captions.rows_listed(fit),
             "matched": self._matched if self._query.search.strip() else "",
             "label": shown.label,
             "others": [
-                {"name": name, "isNumeric": shown.others.is_numeric(name)} for name in others
+                {"name": name, "isNumeric": shown.others[name].has_numbers} for name in others
             ],
             "offered": shown.offered,
             "rows": [
@@ -104,7 +104,6 @@ class HypothesesTab(Tab):
         shown = self._shown
         name = fields.choice(body, "name", shown.offered)
         if fields.typed(body, "shown", bool):
-            shown.others.cells(name)
             columns = tuple(dict.fromkeys([*self._columns, name]))
         else:
             columns = tuple(each for each in self._columns if each != name)
@@ -194,8 +193,8 @@ class HypothesesTab(Tab):
         if (name := self._query.sort.removeprefix(_OTHER)) != self._query.sort:
             if name == shown.label and shown.labels is not None:
                 return shown.labels
-            others = shown.others
-            return others.numbers(name) if others.is_numeric(name) else others.texts(name)
+            column = shown.others[name]
+            return column.numbers if column.has_numbers else column.texts
         if self._query.sort == "id":
             return dataset.ids if dataset.ids.dtype.kind in "iuf" else self._texts
         if self._query.sort == "contrast" and dataset.contrasts:

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from mfdp_widget.analysis.fit import RowsNotHeldError
 from mfdp_widget.analysis.parts import SIGNS
 from mfdp_widget.analysis.sets import SETS_NEED, MatchedSets
 from mfdp_widget.errors import InputError
@@ -44,8 +43,8 @@ class SetsTab(Tab):
         super().__init__(context)
         self._sets, self._why_none = None, _NO_SETS
         try:
-            rows = context.fit().all_rows(SETS_NEED)
-        except RowsNotHeldError as why:
+            rows = context.fit().dataset.all_rows(SETS_NEED)
+        except InputError as why:
             self._why_none = str(why)
         else:
             if context.sets and (matched := MatchedSets(rows, context.sets)).names:

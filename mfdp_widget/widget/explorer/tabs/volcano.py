@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.analysis import captions
 from mfdp_widget.display.placement import WHOLE
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
@@ -54,12 +55,11 @@ class VolcanoTab(Tab):
     def state(self) -> Traits:
         """Return the cloud with its axes, and the marks."""
         cloud = self._cloud
-        is_row = cloud.axis.kind == "row"
         volcano = {
             **self._points,
             **cloud.axes(),
             "hasEffect": cloud.axis.is_effect,
-            "xName": self.context.fit().rows_held.row_axis if is_row else cloud.axis.name[:100],
+            "xName": cloud.axis.name[:100],
             "axis": cloud.axis_name,
             "axes": cloud.shown.axes,
             "notes": list(filter(None, self._notes())),
@@ -178,7 +178,7 @@ class VolcanoTab(Tab):
 
     def _notes(self) -> list[str]:
         cloud = self._cloud
-        notes = [cloud.shown.problem, self.context.fit().rows_held.on_screen]
+        notes = [captions.rows_listed(self.context.fit())]
         if self._drawn.size < cloud.rows.size:
             notes.append(
                 f"Where points overlap, one stands for the others: {self._drawn.size:,} of "

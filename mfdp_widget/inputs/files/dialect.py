@@ -2,39 +2,39 @@
 
 import re
 from collections.abc import Iterable
+from statistics import median_high
 
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column
 from mfdp_widget.inputs.files import limits
-from mfdp_widget.inputs.files.rows.header import Layout, commonest_width, find_layout, is_comment
-from mfdp_widget.inputs.files.text.cells import SPACES, Splitter
-from mfdp_widget.inputs.files.text.decoding import Block
+from mfdp_widget.inputs.files.header import Layout, find_layout, is_comment
+from mfdp_widget.inputs.files.rows import rows_of
+from mfdp_widget.inputs.files.splitting import SPACES, cell_counts, split
 from mfdp_widget.inputs.values.number_text import is_number, read_number
 
 # From the least to the most likely to occur within a cell.
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_TRIAL_LINES = 200
+_TRIAL_LINES, _SPARE_CELLS = 200, 50
 _SAMPLE_CHARACTERS = 2 * limits.MB
 _FEWEST_LINES, _MOST_LINES = 4, 200_000
 _TWO_CELLS = re.compile(r"[^,]*,(?:[^ ,][^,]*)?")
 _DECIMAL_COMMA = re.compile(r"-?\d*,\d+([eE][-+]?\d+)?")
 
 
-def first_lines(blocks: Iterable[Block]) -> list[str]:
+def first_lines(every: Iterable[str]) -> list[str]:
     """Return enough lines to find the header and to sample the columns."""
     lines: list[str] = []
     filled = characters = 0
-    for block in blocks:
-        for line in block.lines():
-            lines.append(line)
-            if line and not line.startswith("#"):
-                filled, characters = filled + 1, characters + len(line)
-            too_long = characters > _SAMPLE_CHARACTERS and filled >= _FEWEST_LINES
-            if too_long or filled > SAMPLE_ROWS + _TRIAL_LINES or len(lines) > _MOST_LINES:
-                return lines
+    for line in every:
+        lines.append(line)
+        if line and not line.startswith("#"):
+            filled, characters = filled + 1, characters + len(line)
+        too_long = characters > _SAMPLE_CHARACTERS and filled >= _FEWEST_LINES
+        if too_long or filled > SAMPLE_ROWS + _TRIAL_LINES or len(lines) > _MOST_LINES:
+            break
     return lines
 
 
-def list_on_one_line(lines: list[str]) -> list[str] | None:
+def on_one_line(lines: list[str]) -> list[str] | None:
     """Return the cells if the file is one line of numbers, as in [0.1, 0.7]."""
     filled = [line for line in lines if line.strip() and line[0] != "#"]
     if len(filled) != 1 or is_number(filled[0]):
@@ -75,19 +75,15 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def _layout(lines: list[str], separator: str) -> Layout:
-    rows = list(Splitter(separator).rows(lines, 1))
-    if any('"' in line for line in lines):
-        width = commonest_width(row for row in rows if any(row[1]) and not is_comment(row[1]))
-        rows = list(Splitter(separator, width).rows(lines, 1))
-    return find_layout(rows)
+    filled = [line for line in lines if line.strip()]
+    counts = cell_counts([line for line in filled if line[0] != "#"] or filled, separator) or [1]
+    limits.check_columns(usual := median_high(counts) if len(counts) > 2 else min(counts))
+    # The words of one long cell must not make as many columns.
+    width = min(max(cell_counts(filled, separator), default=1), 2 * usual + _SPARE_CELLS)
+    return find_layout(rows_of(split("\n".join([*lines, ""]).encode(), separator, width)[0]))
 
 
 def _merit(lines: list[str], separator: str) -> tuple[bool, ...]:
-    if separator == SPACES and max(map(len, lines)) > 2 * limits.MOST_COLUMNS:
-        # Words in one long cell are not columns, so they must not set off the limit.
-        widths = [len(line.split()) > limits.MOST_COLUMNS for line in lines if line]
-        if any(widths) and not all(widths):
-            return ()
     layout = _layout(lines, separator)
     rows = [cells for _, cells in layout.body if not is_comment(cells)]
     regular = sum(len(cells) == layout.width for cells in rows)
@@ -104,4 +100,4 @@ def _merit(lines: list[str], separator: str) -> tuple[bool, ...]:
 
 def decimal_mark(column: Column) -> str:
     """Return the decimal mark that a column is written with."""
-    return "," if any(_DECIMAL_COMMA.fullmatch(str(cell)) for cell in column.cells) else "."
+    return "," if any(_DECIMAL_COMMA.fullmatch(str(cell)) for cell in column.first_cells) else "."

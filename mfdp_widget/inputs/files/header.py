@@ -10,7 +10,6 @@ from itertools import islice, pairwise
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column, columns_of_rows
 from mfdp_widget.inputs.columns.names import id_rank, p_name
-from mfdp_widget.inputs.files import limits
 from mfdp_widget.inputs.values.number_text import (
     SPREADSHEET_ERRORS,
     advice_on,
@@ -71,7 +70,6 @@ def commonest_width(rows: Iterable[Row]) -> int:
 
 def find_layout(head: Sequence[Row]) -> Layout:
     """Prefer a header that names a p-value; then any header; then do without."""
-    limits.check_columns(max((len(cells) for _, cells in head), default=0))
     rows = [row for row in head if any(row[1])]
     comments = next((at for at, (_, cells) in enumerate(rows) if not is_comment(cells)), 0)
     rows = rows[max(comments - _LAST_COMMENTS, 0) :]
@@ -85,7 +83,7 @@ def find_layout(head: Sequence[Row]) -> Layout:
     later = uncommented[len(uncommented) // 2 :][:_ROWS_TO_JUDGE_BY]
     width = commonest_width(later)
     sample = columns_of_rows(range(width), [cells for _, cells in later])
-    numeric = [column.position for column in sample if column.numbers.size and column.is_numeric]
+    numeric = [column.position for column in sample if column.has_numbers]
     header = _any_header(rows, width, numeric)
     if header is not None:
         return _with_header(rows, header, names_p=False)
@@ -125,7 +123,7 @@ def _p_names_over_numbers(rows: list[Row], at: int) -> list[int]:
     return [
         column.position
         for column, name in zip(columns, names, strict=True)
-        if _names_p(name) and (column.numbers.size or not column.cells)
+        if _names_p(name) and (column.first_numbers.size or not column.first_cells)
     ]
 
 
@@ -166,7 +164,7 @@ def _has_row_names(header: list[str], below: list[Row]) -> bool:
     first, second = columns_of_rows(range(2), [cells for _, cells in below if cells != header])
     ids_are_fractions = id_rank(header[0]) is not None and second.is_numeric and not second.is_whole
     first_is_p = _names_p(header[0]) and first.share_in_unit_interval == 1 and not first.is_whole
-    is_unique = len(set(first.cells)) >= len(first.cells) * 0.9
+    is_unique = len(set(first.first_cells)) >= len(first.first_cells) * 0.9
     return is_unique and not ids_are_fractions and not first_is_p
 
 

@@ -1,11 +1,11 @@
 """Find the columns that name a row, place it on the genome, or are worth showing."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 import numpy as np
 
-from mfdp_widget.inputs.annotations.other_columns import OtherColumns
+from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.names import CHROMOSOME, POSITION, words
 
 # The column in which `linear_model` gives each row's mean.
@@ -26,35 +26,34 @@ _USEFUL = re.compile(
 )
 _MOST_USEFUL = 3
 
+_Named = Mapping[str, Column]
 
-def find_label(others: OtherColumns) -> str | None:
+
+def find_label(others: _Named, ids: Column | None) -> Column | None:
     """Return the column of names that people know; None rather than one of another contrast."""
-    ids = others.choice and others.choice.ids
     if ids and _SYMBOL.fullmatch(words(ids.name)):
         return None
     for pattern in _LABELS:
-        found = [name for name in _named(others, pattern) if _could_label(others, name)]
+        found = [others[n] for n in _named(others, pattern) if _could_label(others[n], n, ids)]
         if found:
-            first = others.named[found[0]].cells
-            return found[0] if all(others.named[name].cells == first for name in found) else None
+            return found[0] if all(c.first_cells == found[0].first_cells for c in found) else None
     return None
 
 
-def _could_label(others: OtherColumns, name: str) -> bool:
-    column, ids = others.named[name], others.choice and others.choice.ids
-    if column.is_numeric or np.median([len(str(each)) for each in column.cells]) > _LONGEST_LABEL:
+def _could_label(column: Column, name: str, ids: Column | None) -> bool:
+    if column.is_numeric or np.median([len(str(c)) for c in column.first_cells]) > _LONGEST_LABEL:
         return False
     # The ids again, or those of another contrast in an order of its own.
-    own = set(map(str, column.cells))
+    own = set(map(str, column.first_cells))
     is_twin = ids and words(ids.name).split()[-1:] == words(name).split()[-1:]
     is_twin = is_twin and not _SYMBOL.fullmatch(words(name))
-    return not is_twin and (not ids or 2 * len(own & set(map(str, ids.cells))) < len(own))
+    return not is_twin and (not ids or 2 * len(own & set(map(str, ids.first_cells))) < len(own))
 
 
-def find_locus(others: OtherColumns) -> tuple[str, str] | None:
+def find_locus(others: _Named) -> tuple[str, str] | None:
     """Return the columns of the chromosome and of the position on it."""
     places = [*_named(others, POSITION), *_named(others, _START)]
-    position = next(filter(others.is_numeric, places), None)
+    position = next((name for name in places if others[name].has_numbers), None)
     chromosome = next(iter(_named(others, CHROMOSOME)), None)
     return (chromosome, position) if chromosome and position else None
 
@@ -64,12 +63,10 @@ def is_start(name: str) -> bool:
     return bool(_START.fullmatch(words(name)))
 
 
-def find_useful(others: OtherColumns) -> list[str]:
-    """Return the few columns to show unasked. A large file is not read again for them."""
-    if others.is_slow:
-        return []
+def find_useful(others: _Named) -> list[str]:
+    """Return the few columns to show unasked."""
     return [*(find_locus(others) or ()), *_named(others, _USEFUL)][:_MOST_USEFUL]
 
 
-def _named(others: OtherColumns, pattern: re.Pattern[str]) -> Iterable[str]:
-    return [name for name in others.named if pattern.fullmatch(words(name))]
+def _named(others: _Named, pattern: re.Pattern[str]) -> list[str]:
+    return [name for name in others if pattern.fullmatch(words(name))]

@@ -1,1 +1,0 @@
-"""From rows of cells, in text or in a sheet, to a `Dataset`."""

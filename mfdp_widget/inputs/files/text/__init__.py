@@ -1,1 +1,0 @@
-"""From delimited text to rows of cells."""
