@@ -4,7 +4,7 @@ VENV := .venv
 OLDEST := .venv-oldest
 BIN := $(CURDIR)/$(VENV)/bin
 # Installing builds the front end, so a change to it installs again.
-INSTALLED_FROM := pyproject.toml js/package.json js/package-lock.json js/build.js js/numbers-only.js \
+INSTALLED_FROM := pyproject.toml js/package.json js/package-lock.json js/build.js \
 	$(wildcard js/src/* js/src/*/* js/src/*/*/*)
 
 export PATH := $(BIN):$(PATH)

@@ -13,7 +13,6 @@ await build({
   outdir: "../mfdp_widget/widget/static",
   bundle: true,
   minify: true,
-  alias: { "d3-interpolate": "./numbers-only.js" },
   format: "esm",
   target: "es2022",
   banner: { js: `/*!\n${notice}*/` },

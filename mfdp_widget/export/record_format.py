@@ -93,7 +93,7 @@ def unique_ids(fit: Fit, ids: Any, subset: Subset) -> list[str | int] | None:
     plain = plain_ids(ids)
     if plain is None or not set(PLACEHOLDERS).isdisjoint(plain):
         return None
-    return plain if fit.select(plain).size == subset.size else None
+    return plain if np.array_equal(fit.select(plain).positions, subset.positions) else None
 
 
 def as_runs(positions: Counts) -> Json:

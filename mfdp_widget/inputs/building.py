@@ -93,7 +93,7 @@ def _numbers(table: Table, column: Column, name: str, advice: str = "") -> tuple
     try:
         return parse_numbers(p_values_in(column.values), name)
     except BadValueError as error:
-        raise error.moved(_at(table, column, error.position), advice) from None
+        raise error.moved(_at(table, column, error.position), advice * bool(table.lines)) from None
 
 
 def _at(table: Table, column: Column, row: int) -> str:

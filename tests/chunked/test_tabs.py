@@ -18,7 +18,7 @@ def page(small):
 
 
 def test_volcano_and_table_show_the_rows_in_memory_and_say_so(page):
-    note = "Only the 5 hypotheses with p ≤ 0.1 are shown, of 9"
+    note = "Only the 5 rows with p <= 0.1 are shown, of 9"
     assert page.table() == list("abcDe")
     assert page["_volcano"]["ids"] == list("abcD")
     assert note in page["_table"]["note"]
@@ -27,8 +27,8 @@ def test_volcano_and_table_show_the_rows_in_memory_and_say_so(page):
 
 def test_volcano_does_not_pass_off_a_place_in_memory_as_the_row():
     p = np.array([0.5, 0.95, 0.01])
-    assert Page(p, "volcano")["_volcano"]["xName"] == "row"
-    assert "in memory" in Page(da.from_array(p), "volcano")["_volcano"]["xName"]
+    page = Page(da.from_array(p), "volcano")
+    assert page.points(page["_volcano"])["effect"].tolist() == [2]
 
 
 def test_the_others_say_what_they_need(page):

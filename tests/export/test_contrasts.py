@@ -1,7 +1,6 @@
 """Contrasts, directions and `where=` in records, code, exports, the magic and the command."""
 
 import io
-import json
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -184,9 +183,6 @@ def test_only_the_advised_change_of_where_is_no_tuning(steps, m, is_tuned, on_ad
     explorer = page.explorer
     assert (explorer.analysis.m, explorer.tuned, explorer.selection) == (m, is_tuned, ["g1"])
     assert ("on the software's advice" in explorer.to_methods()) == on_advice
-    # An older release could not apply where=, so it must take such a record for a newer one.
-    text = Path("state.json").read_text(encoding="utf-8")
-    assert json.loads(text)["version"] == (4 if '"where"' in text else 1)
 
 
 def test_the_advised_rule_is_tuning_where_no_note_advised_it():

@@ -35,6 +35,7 @@ def test_fingerprint_is_the_one_that_the_manual_describes():
     assert json.loads(RECORD.read_text())["data"] == {
         "m": 3,
         "rows": 4,
+        "release": mfdp.__version__,
         "p_sha256": hashlib.sha256(struct.pack("<4Q", *words)).hexdigest(),
         "ids_sha256": hashlib.sha256("1:γ,1:7,0:,6:(a, 1),".encode()).hexdigest(),
     }
@@ -87,9 +88,26 @@ def test_other_data_are_refused(results, change, words):
     refused(change(results), f"belongs to other data: .*{words}")
 
 
+def test_a_users_key_that_a_later_format_takes_is_kept(results):
+    record = json.loads((FORMAT_1 / "platelets.json").read_text())
+    RECORD.write_text(json.dumps(record | {"explorer_view": "mine", "author": "me"}))
+    mfdp.explore(results, record=RECORD).gamma = 0.2
+    saved = json.loads(RECORD.read_text())
+    assert (saved["version"], saved["your_explorer_view"], saved["author"]) == (5, "mine", "me")
+    assert mfdp.explore(results, record=RECORD).gamma == 0.2
+
+
+def test_rows_are_stored_as_ids_only_if_those_give_the_same_rows():
+    # As many rows answer to the ids, since a covariate's row answers to none.
+    table = {"SNP": np.repeat(range(30), 2), "TEST": ["ADD", "AGE"] * 30}
+    table |= {"P": np.arange(1, 61) / 61}
+    mfdp.explore(table, record=RECORD, selection=np.arange(60) == 3)
+    assert np.flatnonzero(mfdp.explore(table, record=RECORD).selected.mask).tolist() == [3]
+
+
 def test_newer_format_is_refused(results):
-    RECORD.write_text('{"format": "mfdp-widget record", "version": 5}')
-    refused(results, "newer format, 5")
+    RECORD.write_text('{"format": "mfdp-widget record", "version": 6}')
+    refused(results, "newer format, 6")
 
 
 @pytest.mark.parametrize(

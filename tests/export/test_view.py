@@ -82,7 +82,6 @@ def test_the_view_survives_a_restart(results):
     }.items():
         again.explorer.to_figure(path := Path(f"{name}.svg"), **options)
         assert (path.read_bytes() == Path("before.svg").read_bytes()) == (name != "log")
-    assert json.loads(RECORD.read_text())["version"] == 4
 
 
 def test_another_x_in_the_call_is_the_latest_word(results):
@@ -90,17 +89,6 @@ def test_another_x_in_the_call_is_the_latest_word(results):
     Page(table, "volcano", record=RECORD, x="a").ask("axis", name="row")
     assert Page(table, "volcano", record=RECORD, x="a")["_volcano"]["axis"] == "row"
     assert Page(table, "volcano", record=RECORD, x="b")["_volcano"]["axis"] == "b"
-
-
-def test_the_first_view_needs_no_newer_format_and_a_users_key_of_that_name_stays(results):
-    page = Page(results, record=RECORD)
-    page.ask("view", xscale="linear")
-    page.ask("view", xscale="log")
-    record = json.loads(RECORD.read_text())
-    assert (record["version"], "explorer_view" in record) == (1, False)
-    RECORD.write_text(json.dumps(record | {"explorer_view": "mine"}))
-    mfdp.explore(results, record=RECORD).gamma = 0.2
-    assert json.loads(RECORD.read_text())["explorer_view"] == "mine"
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def taken(request, tmp_path):
         if request.param == "file":
             data.to_csv(tmp_path / "table", sep="\t", index=False)
             data = tmp_path / "table"
-        return as_dataset(data, **options).columns
+        return as_dataset(data, **options).table.taken
 
     return take
 
@@ -97,7 +97,7 @@ def test_tool(taken, tool):
 
 
 def columns(header, **options):
-    return as_dataset(pd.DataFrame(table(header)), **options).columns
+    return as_dataset(pd.DataFrame(table(header)), **options).table.taken
 
 
 @pytest.mark.parametrize(
@@ -274,4 +274,4 @@ def test_the_ids_are_the_accessions_in_any_order_and_the_symbols_label_them(name
 def test_an_effect_is_found_under_the_prefix_of_its_p_values(columns, p, effect):
     frame = pd.DataFrame(dict.fromkeys(columns, VALUES["~"]) | {p: FRACTIONS})
     frame = frame.assign(ID=VALUES["$"], **{"EQTL.ID": [f"rs{1234567 + i}" for i in range(ROWS)]})
-    assert as_dataset(frame, p=p).columns[1:3] == ("ID", effect)
+    assert as_dataset(frame, p=p).table.taken[1:3] == ("ID", effect)

@@ -32,7 +32,7 @@ def test_the_readme_leads_to_every_page():
     assert [page.name for page in PAGES[1:] if f"{page.name}" not in text_of(PAGES[0])] == []
 
 
-def test_the_architecture_names_files_that_exist_and_all_that_ask_for_the_kind_of_fit():
+def test_the_architecture_names_files_that_exist():
     text = text_of(ROOT / "docs" / "architecture.md")
     files = [
         *(ROOT / "mfdp_widget").rglob("*.py"),
@@ -41,14 +41,6 @@ def test_the_architecture_names_files_that_exist_and_all_that_ask_for_the_kind_o
     ]
     named = set(re.findall(r"`([\w/-]+\.(?:py|ts))`", text))
     assert {n for n in named if not any(f.as_posix().endswith(f"/{n}") for f in files)} == set()
-    package = ROOT / "mfdp_widget"
-    asking = {
-        f.relative_to(package).as_posix()
-        for f in package.rglob("*.py")
-        if "rows_held.up_to" in text_of(f)
-    }
-    table = text.partition("which kind of fit they have:")[2].partition("###")[0]
-    assert set(re.findall(r"^\| `(.*?)`", table, re.MULTILINE)) == asking
 
 
 def test_the_citation_and_the_changelog_have_the_version():

@@ -1,6 +1,6 @@
 """Small programs on sound data. Each returns what its user would see.
 
-The methods paragraph and the messages of diagnostics may be reworded, so they are not here.
+Wording, such as that of a repr, may change, so it is not here.
 """
 
 import io
@@ -35,10 +35,6 @@ def permutation_p_values():
     return np.ceil(mfdp.example("platelets").pvalue.to_numpy() * 20_000) / 20_000
 
 
-def shown(value):
-    return {"repr": repr(value), "html": value._repr_html_()}
-
-
 def attributes(value, names):
     return {name: getattr(value, name) for name in names.split()}
 
@@ -57,15 +53,12 @@ def bounds(analysis):
 def analysis_of(data, ids):
     analysis = mfdp.analyze(data)
     return {
-        **shown(analysis),
         **bounds(analysis),
         "one threshold": [analysis.rejections(0.01), analysis.bound(0.01), analysis.fdp(0.01)],
         "reject at 0": analysis.reject(0),
         "at": analysis.at(0.01),
-        "at, shown": shown(analysis.at(0.01)),
         "at, mask": analysis.at(0.01).mask,
         "select": analysis.select(ids),
-        "select, shown": shown(analysis.select(ids)),
         "to_frame": analysis.to_frame(),
     }
 
@@ -87,10 +80,8 @@ def diet():
 def with_settings(data, **settings):
     analysis = mfdp.analyze(data, **settings)
     return {
-        "repr": repr(analysis),
         **bounds(analysis),
         "select": analysis.select(np.arange(len(data)) % 2 == 0),
-        "explorer": repr(mfdp.explore(data, **settings)),
     }
 
 
@@ -115,11 +106,9 @@ def hypotheses():
     made, read = mfdp.Hypotheses(P, IDS, range(10)), mfdp.read("yeast.csv")
     selection = mfdp.Selection(made, size=3, bound=1, threshold=0.01)
     return {
-        "made": {"repr": repr(made), **attributes(made, "p ids effect columns")},
-        "read": {"repr": repr(read), **attributes(read, "p ids effect columns")},
-        "columns": [str(read.columns), repr(read.columns)],
+        "made": attributes(made, "p ids effect columns"),
+        "read": attributes(read, "p ids effect columns"),
         "selection": selection,
-        "diagnostic": repr(mfdp.Diagnostic("few", "note", "A message.")),
     }
 
 
@@ -141,7 +130,6 @@ def estimates():
         "pi0 storey": mfdp.pi0(table, t=0.2, method="storey"),
         "pi0 weighted": mfdp.pi0(table, weight="x"),
         "pointwise": mfdp.pointwise(table, 0.001),
-        "pointwise, shown": shown(mfdp.pointwise(table, 0.001)),
         "pointwise weighted": mfdp.pointwise(table, 0.01, weight="x"),
         "pointwise permuted": mfdp.pointwise(permutation_p_values(), 0.01, permutations=19_999),
     }
@@ -159,11 +147,9 @@ def comparators():
         for alpha in ((), (0.5,)):
             comparator = getattr(mfdp.compare, name)(table, *alpha)
             found[f"{name} {comparator.alpha}"] = {
-                "repr": repr(comparator),
                 "confidence": comparator.confidence,
                 "reject": comparator.reject(0.1),
                 "at": comparator.at(0.2),
-                "at, shown": shown(comparator.at(0.001)),
                 "select": comparator.select(table.log2FoldChange > 0),
             }
     return found
@@ -172,14 +158,12 @@ def comparators():
 def exports(explorer):
     explorer.to_csv("table.csv")
     explorer.to_csv("table.tsv")
-    with redirect_stdout(io.StringIO()) as printed:
+    with redirect_stdout(io.StringIO()):
         exec(explorer.to_code(), {"P": P, "IDS": IDS})
     return {
-        "repr": repr(explorer),
         **attributes(explorer, "gamma thresholds selection tuned rejected selected"),
         "csv": Path("table.csv").read_bytes(),
         "tsv": Path("table.tsv").read_bytes(),
-        "the code prints": printed.getvalue(),
     }
 
 
@@ -193,21 +177,16 @@ def explorer():
         "closed": attributes(explorer, "rejected selected"),
         "small": exports(mfdp.explore(P, ids=IDS, selection=["a", "d"])),
         "settings": exports(mfdp.explore(mfdp.example("yeast"), c=0.001, t_range=(0, 0.2))),
-        "constructed": repr(mfdp.Explorer(mfdp.analyze(P), gamma=0.5)),
     }
 
 
 def dask():
     table = mfdp.example("platelets")
     frame, array = dd.from_pandas(table, npartitions=3), da.from_array(table.pvalue.values, 4000)
-    explorer = mfdp.explore(frame, selection=GENES)
-    explorer.to_csv("table.csv")
     return {
         "frame": analysis_of(frame, GENES),
         "array": analysis_of(array, [0, 5, 9000]),
         "adjust": mfdp.adjust(array),
-        "explorer": repr(explorer),
-        "csv": Path("table.csv").read_bytes(),
     }
 
 
@@ -221,7 +200,7 @@ def commands():
     with loaded_magic(table=table) as magic:
         for line in ("table", f"table.csv --gamma 0.1 --thresholds 0.01 --selection {GENES[0]}"):
             explorer = magic(line)
-            found[f"%mfdp {line}"] = [repr(explorer), explorer.thresholds, explorer.selection]
+            found[f"%mfdp {line}"] = attributes(explorer, "gamma thresholds selection rejected")
     return found
 
 
@@ -232,7 +211,6 @@ def simulation():
         scenario = simulate.Scenario(dependence, m=100)
         draw = scenario.draw(1)
         found[dependence] = {
-            "reprs": [repr(scenario), repr(draw)],
             "frame": draw.to_frame().round(8),
         }
     scenario, options = simulate.Scenario(m=200), {"repeats": 20, "workers": 1, "progress": False}
@@ -249,18 +227,18 @@ def simulation():
 
 def classroom():
     room = mfdp.classroom()
-    found = {"repr": repr(room), "rejected": repr(room.rejected), "truth": repr(room.reveal())}
+    room.reveal()
     room.new_experiment()
-    found["next truth"] = attributes(room.reveal(), "gamma size false_positives fdp held")
+    found = {"next truth": attributes(room.reveal(), "gamma size false_positives fdp held")}
     tally = room.repeat(10)
-    found["tally"] = {"repr": repr(tally), "summary": list(tally.summary()), "fdp": tally.fdp}
+    found["tally"] = {"summary": list(tally.summary()), "fdp": tally.fdp}
     room.peeking.choose(0.05)
     room.tuning.choose(c=0.002, t_range=(0, 0.02))
     for name, game in attributes(room, "peeking tuning").items():
         choices = list(game.next_round().choices.items())
-        found[name] = {"choices": choices, "repr": repr(game.play(3)), "score": game.score.round(8)}
-    correlated = mfdp.classroom(3, m=200, pi0=0.8, delta=2.5, rho=0.5, blocks=5, gamma=0.2)
-    return found | {"correlated": [repr(correlated), repr(correlated.reveal())]}
+        game.play(3)
+        found[name] = {"choices": choices, "score": game.score.round(8)}
+    return found
 
 
 def methods():
@@ -301,7 +279,6 @@ def resampled(tests, **settings):
     """Rounded, since the last digits of a t distribution's tail differ between platforms."""
     analysis = mfdp.analyze(tests, **settings)
     return {
-        "reprs": [repr(tests), repr(analysis), repr(analysis.reject(0.1))],
         "kappa": f"{analysis.kappa:.9g}",
         "bound": analysis.bound([0.001, 0.01, 0.1]),
         "adjusted": analysis.adjusted,
@@ -336,7 +313,6 @@ def resampling():
     return found | {
         "no offset": resampled(studies["welch"], c=0, confidence=0.95),
         "simes": resampled(studies["welch"], method="simes", confidence=0.95),
-        "explorer": repr(mfdp.explore(studies["welch"], confidence=0.95)),
         "null": with_settings(mfdp.example("platelets"), null=null_copies(), confidence=0.9),
     }
 

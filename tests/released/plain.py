@@ -18,7 +18,7 @@ def plain(value):
         return {"lazy": plain(value.compute(scheduler="synchronous"))}
     if isinstance(value, mfdp.Selection):
         numbers = [getattr(value, name) for name in SELECTION]
-        return plain({"repr": repr(value), "numbers": numbers, "ids": value.ids})
+        return plain({"numbers": numbers, "ids": value.ids})
     if isinstance(value, pd.DataFrame):
         columns = {name: value[name].to_numpy() for name in value}
         return plain({"columns": list(value), "index": value.index.to_numpy(), **columns})

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import mfdp_widget as mfdp
-from mfdp_widget.display.promise import DOUBTS
 from tests.released import HERE, RELEASES
 from tests.released.corrected import CASES, Case
 from tests.released.records import SESSIONS, state_of
@@ -33,11 +32,6 @@ def test_record_opens_whole_and_is_not_rewritten(path, tmp_path):
     # More is stored of a later release.
     state, stored = state_of(explorer), states[path.stem]
     state = {name: state[name] for name in stored}
-    # Its rows lie on a genome, where the pooled envelope is now warned of.
-    if path.stem == "pooled-by-the-button" and stored["method"] == "pooled":
-        caveat = f". {DOUBTS['linked']}"
-        assert json.dumps(state).count(caveat) == 2
-        state = json.loads(json.dumps(state).replace(caveat, ""))
     if "samples_sha256" in path.read_text():
         state, stored = twelve_digits(state), twelve_digits(stored)
     assert state == stored

@@ -141,7 +141,7 @@ class RowDisplay:
             return x_axis.of_numbers(name, others[name].numbers)
         if name == _MANHATTAN and (locus := roles.find_locus(others)):
             return x_axis.of_genome(others[locus[0]].texts, others[locus[1]].numbers)
-        return XAxis(_ROW, np.arange(dataset.p.size, dtype=np.float64), "row")
+        return XAxis(_ROW, dataset.positions.astype(np.float64), "row")
 
     @property
     def _effect_name(self) -> str:

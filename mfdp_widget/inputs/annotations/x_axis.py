@@ -54,7 +54,7 @@ class XAxis(NamedTuple):
         if self.is_effect:
             return _around_zero(scaled)
         if self.kind == "row":
-            return 0.0, max(self.values.size - 1.0, 1)
+            return 0.0, float(self.values.max(initial=1))
         finite = scaled[np.isfinite(scaled)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
         return (low, high) if low < high else (low - max(abs(low), 1), high + max(abs(high), 1))

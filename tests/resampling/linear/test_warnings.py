@@ -122,7 +122,7 @@ def test_what_puts_the_bounds_of_any_method_in_doubt_is_refused(code, make):
         make()
     tests = make(allow=code)
     assert list(warned(tests)) == [code]
-    assert code in warned(tests, method="simes")
+    assert code in warned(tests, method="simes", allow="filtered")
     with pytest.warns(mfdp.MFDPWarning, match=code):
         assert len(repr(mfdp.analyze(tests).reject(0.1)).partition(". ")[2]) > 30
 

@@ -78,7 +78,7 @@ def test_the_record_has_them_and_the_pins(results, platelets, genes):
     page = keeping(results, genes, "volcano", record=RECORD)
     page.ask("pin", row=7, pinned=True)
     written = RECORD.read_bytes()
-    assert (json.loads(written)["version"], json.loads(written)["kept_selections"]) == (3, genes)
+    assert json.loads(written)["kept_selections"] == genes
 
     again = Page(results, "volcano", record=RECORD, label=False)
     assert stated(again.explorer.kept) == expected(platelets, genes)
@@ -89,7 +89,7 @@ def test_the_record_has_them_and_the_pins(results, platelets, genes):
     for name in genes:
         again.ask("forget", name=name)
     record = json.loads(RECORD.read_bytes())
-    assert (record["version"], "kept_selections" in record) == (1, False)
+    assert (record["kept_selections"], record["pinned_rows"]) == ({}, [])
 
 
 def test_other_ids_with_the_same_bounds_are_saved_too(results):

@@ -1,13 +1,16 @@
 /** Which part of the volcano is on show. A plain turn of the wheel is left to the page. */
 
+import { select } from "d3-selection";
+import { type D3ZoomEvent, zoom, zoomIdentity } from "d3-zoom";
 import { clamp } from "../../base/clamp";
 import { button, html, setEnabled } from "../../base/dom";
 import { type Spot, WHOLE, type Window } from "./dots";
 
 const STEP = 2;
 /** Enough to part neighbouring variants on a whole genome. */
-const NARROWEST = 1e-6;
-const PER_WHEEL_PX = 0.01;
+const CLOSEST = 1e6;
+/** In doublings. */
+const PER_WHEEL_PX = 0.015;
 const MOST_WHEEL_PX = 50;
 const MIDDLE = { x: 0.5, y: 0.5 };
 
@@ -26,7 +29,7 @@ interface Needs {
 export class Zoom {
   readonly element: HTMLElement;
   private readonly outwards: HTMLElement[];
-  private readonly fingers = new Map<number, Spot>();
+  private readonly behaviour = zoom<HTMLElement, unknown>().scaleExtent([1, CLOSEST]);
 
   constructor(
     private readonly needs: Needs,
@@ -44,15 +47,16 @@ export class Zoom {
     const group = { class: "mfdp-switch", role: "group", "aria-label": "Zoom" };
     this.element = html("div", group, inwards, ...this.outwards);
 
-    const { plot } = needs;
-    const early = { capture: true, signal };
-    plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false, signal });
-    plot.addEventListener("keydown", (event) => this.key(event), { signal });
-    plot.addEventListener("pointerdown", (event) => this.touch(event), early);
-    plot.addEventListener("pointermove", (event) => this.pinch(event), early);
-    for (const type of ["pointerup", "pointercancel"] as const) {
-      plot.addEventListener(type, (event) => this.fingers.delete(event.pointerId), early);
-    }
+    this.behaviour
+      .filter((event) => this.takes(event))
+      .touchable(true)
+      .wheelDelta((event) => {
+        const pixels = event.deltaMode ? event.deltaY * MOST_WHEEL_PX : event.deltaY;
+        return -clamp(pixels, -MOST_WHEEL_PX, MOST_WHEEL_PX) * PER_WHEEL_PX;
+      })
+      .on("zoom", (event) => this.follow(event));
+    select(needs.plot).call(this.behaviour);
+    needs.plot.addEventListener("keydown", (event) => this.key(event), { signal });
   }
 
   get isWhole(): boolean {
@@ -60,42 +64,57 @@ export class Zoom {
     return right - left === 1 && top - bottom === 1;
   }
 
-  pan(shift: Spot): void {
-    if (shift.x || shift.y) this.by(1, MIDDLE, shift);
+  pan({ x, y }: Spot): void {
+    if (!x && !y) return;
+    const [width, height] = this.size;
+    const k = 1 / (this.window.right - this.window.left);
+    this.behaviour.translateBy(this.measured(), (x * width) / k, (-y * height) / k);
   }
 
-  /** Magnifies about a spot of the plot, and then moves the picture by shares of the plot. */
-  private by(factor: number, about: Spot, shift: Spot = { x: 0, y: 0 }): void {
-    const side = (low: number, high: number, times: number, at: number, moved: number) => {
-      const size = clamp((high - low) / times, NARROWEST, 1);
-      const start = clamp(low + at * (high - low) - (at + moved) * size, 0, 1 - size);
-      return [start, Math.min(start + size, 1)] as const;
-    };
-    const now = this.window;
-    const [left, right] = side(now.left, now.right, factor, about.x, shift.x);
-    const [bottom, top] = side(
-      now.bottom,
-      now.top,
-      this.needs.keepsHeight ? 1 : factor,
-      about.y,
-      shift.y,
-    );
-    this.set({ left, right, bottom, top });
+  private by(factor: number, about: Spot): void {
+    const [width, height] = this.size;
+    this.behaviour.scaleBy(this.measured(), factor, [about.x * width, (1 - about.y) * height]);
+  }
+
+  private get size(): [number, number] {
+    return [this.needs.plot.clientWidth || 1, this.needs.plot.clientHeight || 1];
+  }
+
+  /** d3 counts in pixels, and the plot may have been resized. So it is told the window anew. */
+  private measured() {
+    const { left, right, top } = this.window;
+    const [width, height] = this.size;
+    const whole: [[number, number], [number, number]] = [[0, 0], this.size];
+    this.behaviour.extent(whole).translateExtent(whole);
+    const now = zoomIdentity.scale(1 / (right - left)).translate(-left * width, (top - 1) * height);
+    return select(this.needs.plot).property("__zoom", now);
+  }
+
+  /** One finger and the mouse draw. A pinch on a trackpad comes as the wheel with Ctrl down. */
+  private takes(event: WheelEvent | TouchEvent): boolean {
+    if ("touches" in event) {
+      if (event.touches.length < 2) return false;
+      this.needs.pinching();
+    } else if (event.type === "wheel" && (event.ctrlKey || event.metaKey)) event.preventDefault();
+    else return false;
+    this.measured();
+    return true;
+  }
+
+  private follow({ transform: { k, x, y } }: D3ZoomEvent<HTMLElement, unknown>): void {
+    const [width, height] = this.size;
+    const side = (shift: number) => clamp(-shift / k, 0, 1 - 1 / k);
+    const [left, above] = [side(x / width), side(y / height)];
+    const up = this.needs.keepsHeight
+      ? WHOLE
+      : { bottom: Math.max(1 - above - 1 / k, 0), top: 1 - above };
+    this.set({ ...up, left, right: Math.min(left + 1 / k, 1) });
   }
 
   private set(window: Window): void {
     this.window = window;
     for (const each of this.outwards) setEnabled(each, !this.isWhole);
     this.needs.changed();
-  }
-
-  /** A pinch on a trackpad comes as a turn of the wheel with Ctrl down. */
-  private wheel(event: WheelEvent): void {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    const pixels = event.deltaMode ? event.deltaY * MOST_WHEEL_PX : event.deltaY;
-    const turned = clamp(pixels, -MOST_WHEEL_PX, MOST_WHEEL_PX);
-    this.by(Math.exp(-turned * PER_WHEEL_PX), this.spotOf(event));
   }
 
   private key(event: KeyboardEvent): void {
@@ -106,34 +125,5 @@ export class Zoom {
     event.stopPropagation();
     if (factor) this.by(factor, this.needs.cursor());
     else this.set(WHOLE);
-  }
-
-  private touch(event: PointerEvent): void {
-    if (event.pointerType !== "touch") return;
-    if (event.isPrimary) this.fingers.clear();
-    this.fingers.set(event.pointerId, this.spotOf(event));
-    if (this.fingers.size < 2) return;
-    event.stopPropagation();
-    this.needs.pinching();
-  }
-
-  private pinch(event: PointerEvent): void {
-    const from = this.fingers.get(event.pointerId);
-    if (!from) return;
-    const to = this.spotOf(event);
-    this.fingers.set(event.pointerId, to);
-    const [, other] = [...this.fingers].find(([id]) => id !== event.pointerId) ?? [];
-    if (!other) return;
-    event.stopPropagation();
-    const { clientWidth, clientHeight } = this.needs.plot;
-    const apart = ({ x, y }: Spot) =>
-      Math.max(Math.hypot((x - other.x) * clientWidth, (y - other.y) * clientHeight), 1);
-    const middle = { x: (from.x + other.x) / 2, y: (from.y + other.y) / 2 };
-    this.by(apart(to) / apart(from), middle, { x: (to.x - from.x) / 2, y: (to.y - from.y) / 2 });
-  }
-
-  private spotOf({ clientX, clientY }: MouseEvent): Spot {
-    const box = this.needs.plot.getBoundingClientRect();
-    return { x: (clientX - box.left) / box.width, y: (box.bottom - clientY) / box.height };
   }
 }
