@@ -1,3 +1,4 @@
+from collections import Counter
 from unittest.mock import Mock
 
 import ipywidgets
@@ -16,9 +17,16 @@ settings.register_profile("quick", settings.get_profile("seeded"), max_examples=
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Generated p-values may look filtered or rounded, and are then rightly warned of."""
+    cases = Counter()
     for item in items:
+        # Of a long test's cases, the first and then one in so many are run every time.
+        if (mark := item.get_closest_marker("long")) and mark.kwargs:
+            cases[item.function] += 1
+            if (cases[item.function] - 1) % mark.kwargs["but_one_in"] == 0:
+                item.own_markers.remove(mark)
+        # Generated p-values may look filtered or rounded, and are then rightly warned of.
         if is_hypothesis_test(getattr(item, "obj", None)):
             item.add_marker(pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning"))
 

@@ -13,6 +13,7 @@ def most(alpha):
     return alpha + 3 * np.sqrt(alpha * (1 - alpha) / REPEATS)
 
 
+@pytest.mark.long(but_one_in=8)
 @pytest.mark.parametrize("name", kinds.KINDS)
 def test_it_fails_no_more_often_than_it_states(name):
     assert kinds.rates(kinds.KINDS[name], 0, REPEATS).fails <= most(0.5)
@@ -36,6 +37,7 @@ def test_it_finds_four_fifths_of_bh(name):
     assert kinds.rates(kinds.KINDS[name], 0.1, 30).of_bh >= 0.8
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("m", "real"), [(20, 0.5), (200, 0), (2000, 0.1)])
 def test_sound_data_stays_with_the_mirror(m, real):
     found = kinds.false_alarms(m, real, 1000)

@@ -46,6 +46,7 @@ def test_a_thin_slice_off_the_top_gets_simes(results, cut):
     assert list(found(table, "warning", method="pooled")) == ["thin_tail"]
 
 
+@pytest.mark.long
 def test_terms_with_no_overlap_are_mostly_missed_by_the_values_alone():
     tables = [enrichment(seed).query("Count > 0") for seed in range(40)]
     assert np.mean([outcome(each.pvalue) in ("simes", "filtered") for each in tables]) >= 0.9

@@ -6,7 +6,7 @@ import pytest
 from tests.analysis import simulations
 from tests.analysis.simulations import AT_50, AT_95, rates
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 ALPHA = np.array([0.5] * len(AT_50) + [0.05] * len(AT_95))
 
 

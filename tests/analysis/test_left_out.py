@@ -147,7 +147,7 @@ SOUND = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_tables_are_seldom_warned_of(name):
     made = map(SOUND[name], range(400))

@@ -95,7 +95,7 @@ def blocks(seed, size, correlation, m=5000):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("size", "correlation", "broken"),
     [(2, 1, {"pooled"}), (10, 1, {"pooled"}), (5, 0.999, {"mirror", "pooled"}), (20, 0.8, set())],
@@ -128,7 +128,7 @@ SOUND = {
 }
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_ties_are_seldom_warned_of(name):
     made = (SOUND[name](np.random.default_rng(seed)) for seed in range(400))

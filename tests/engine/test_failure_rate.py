@@ -25,11 +25,13 @@ def nulls():
     return np.random.default_rng(2208).random((REPEATS, M))
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("options", [{}, {"improved": False}, {"c": 0, "t_range": (0, 0.3)}])
 def test_envelope_fails_half_the_time(nulls, options):
     assert np.mean([fails(p, **options) for p in nulls]) == pytest.approx(0.5, abs=TOLERANCE)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("improved", [True, False])
 def test_the_same_check_notices_a_bound_that_is_one_too_low(nulls, improved):
     rate = np.mean([fails(p, lowered_by=1, improved=improved) for p in nulls])
@@ -45,11 +47,13 @@ FAMILIES = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("options", FAMILIES, ids=lambda options: "+".join(options))
 def test_every_family_fails_for_exactly_one_of_a_data_set_and_its_mirror_image(nulls, options):
     assert all(fails(p, **options) != fails(1 - p, **options) for p in nulls[:300])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("weight", ["x", "x^2"])
 def test_weighted_envelope_fails_half_the_time(nulls, weight):
     rate = np.mean([fails(p, weight=weight) for p in nulls])

@@ -192,6 +192,7 @@ def failure_rate(kind, method="pooled"):
 AT_MOST_HALF = 0.5 + 3 * np.sqrt(0.25 / REPEATS)
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", NULLS)
 def test_fails_at_most_half_the_time(kind):
@@ -201,7 +202,7 @@ def test_fails_at_most_half_the_time(kind):
     assert kind != "independent" or rate > 0.45
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["pooled", "simes"])
 def test_the_same_check_notices_if_rounding_is_not_allowed_for(method, monkeypatch):
     assert failure_rate("three decimals", method) <= AT_MOST_HALF

@@ -32,6 +32,7 @@ def words_on(explorer, view, xscale="log"):
     return [[text.get_text() for text in ax.texts] for ax in drawn.axes]
 
 
+@pytest.mark.long(but_one_in=7)
 @pytest.mark.parametrize("xscale", ["log", "linear"])
 @pytest.mark.parametrize("gamma", [0, 0.05, 0.5, 0.7, 1])
 @pytest.mark.parametrize("name", ["platelets", "yeast", "diet"])

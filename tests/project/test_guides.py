@@ -12,7 +12,7 @@ from scipy import ndimage, stats
 
 import mfdp_widget as mfdp
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 GUIDES = Path(__file__).parents[2] / "notebooks" / "guides"
 

@@ -95,7 +95,9 @@ def python(folder, run, sources):
     return python
 
 
-@pytest.mark.parametrize("source", ["git", "wheel", "sdist"])
+@pytest.mark.parametrize(
+    "source", ["wheel", *(pytest.param(each, marks=pytest.mark.long) for each in ("git", "sdist"))]
+)
 def test_install_and_use(source, sources, python, run, tmp_path):
     run(python, "-m", "pip", "uninstall", "--yes", "mfdp-widget")
     run(python, "-m", "pip", "install", "--no-compile", sources[source])

@@ -61,7 +61,7 @@ def test_a_notebook_has_goals_a_prediction_and_a_solution_to_each_exercise(name)
     assert len(exercises) == text.count("<summary>Solution</summary>") > 0
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_buttons_that_the_text_names_give_the_scores_that_it_prints():
     room, compared = mfdp.classroom(seed=1), 0
     room.peeking.play(10)
@@ -84,7 +84,7 @@ def test_the_buttons_that_the_text_names_give_the_scores_that_it_prints():
     assert compared == 3
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_settings_that_the_text_names_give_the_tallies_that_it_prints():
     room, compared = mfdp.classroom(seed=1), 0
     room.gamma, room.experiment = 0.23, 6

@@ -15,7 +15,7 @@ from tests.reproduction.published import BH_POWER, GAMMAS
 from tests.reproduction.report import fill, verdict
 from tests.reproduction.tables import fdp_over_alpha
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 PAGE = Path(__file__).parents[2] / "docs" / "reproduction.md"
 

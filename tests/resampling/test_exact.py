@@ -61,6 +61,7 @@ def test_p_values_are_scipys(test, kind, groups):
     np.testing.assert_allclose(tests.effect, effect.filled(np.nan), rtol=1e-9, atol=1e-15)
 
 
+@pytest.mark.long(but_one_in=5)
 @TESTS
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
@@ -92,6 +93,7 @@ def test_all_relabellings_of_a_small_study(test, kind, groups, strata):
             )
 
 
+@pytest.mark.long(but_one_in=5)
 @pytest.mark.parametrize("kind", ["normal", "correlated", "offset"])
 @pytest.mark.parametrize("sizes", [(8, 8), (3, 30), (37, 42), (130, 110)])
 def test_random_relabellings_against_scipy(kind, sizes):
@@ -121,6 +123,7 @@ def carefully(test):
     return tested
 
 
+@pytest.mark.long(but_one_in=5)
 @TESTS
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("groups", [first(5, 11), first(4, 40), None], ids=["5v6", "4v36", "signs"])

@@ -38,6 +38,7 @@ def with_missing(rng):
     return np.where(rng.random(values.shape) < 0.5, np.nan, values)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     "draw",
     [
@@ -51,6 +52,7 @@ def test_strongly_correlated_nulls_fail_one_time_in_ten(draw):
     assert failure_rate(draw) == pytest.approx(0.1, abs=MARGIN)
 
 
+@pytest.mark.long
 def test_signal_and_ties_only_make_it_safer():
     def draw(rng):
         values = correlated(rng).round()
@@ -60,6 +62,7 @@ def test_signal_and_ties_only_make_it_safer():
     assert 0 < failure_rate(draw, nulls=slice(20, None)) <= 0.1 + MARGIN
 
 
+@pytest.mark.long
 def test_a_batch_that_follows_the_groups_needs_strata():
     batch = np.array([1, 1, 1, 1, 1, 0, 1, 0, 0, 0, 0, 0])
 
@@ -70,6 +73,7 @@ def test_a_batch_that_follows_the_groups_needs_strata():
     assert failure_rate(lambda rng: {**draw(rng), "strata": batch}) <= 0.1 + MARGIN
 
 
+@pytest.mark.long
 def test_random_halves_of_the_wild_type():
     wild = mfdp.example("yeast_samples").filter(like="wild_type").to_numpy()[::4]
 

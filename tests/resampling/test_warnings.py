@@ -216,7 +216,7 @@ def test_simes_on_samples_still_says_how_they_were_tested():
     assert "null copies" not in paragraph
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_samples_are_seldom_refused(name):
     assert refusals(name, 200).total() <= 2

@@ -95,6 +95,7 @@ def test_p_values_effects_and_random_copies(name, missing):
         np.testing.assert_allclose(tests.effect, effects, rtol=1e-8)
 
 
+@pytest.mark.long(but_one_in=3)
 @MISSING
 @pytest.mark.parametrize(
     ("name", "size", "distinct"),

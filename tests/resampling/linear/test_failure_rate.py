@@ -19,6 +19,7 @@ def margin(rate, repeats):
     return 3 * (rate * (1 - rate) / repeats) ** 0.5
 
 
+@pytest.mark.long(but_one_in=12)
 @pytest.mark.parametrize("name", SOUND | REPAIRED)
 def test_studies_fail_no_more_often_than_stated(name):
     # Weights are fitted to the data, so the studies on spread get the closer look.
