@@ -59,7 +59,7 @@ def find_dialect(lines: list[str]) -> tuple[str, Layout]:
         present = [mark for mark in _SEPARATORS if mark in text] or ["\t"]
         if "\t" in present and SPACES not in present:
             present.append(SPACES)
-        separator = max(present, key=lambda mark: _merit(trial, mark))
+        separator = max(present, key=lambda mark: len(present) > 1 and _merit(trial, mark))
     return separator, _layout(lines, separator)
 
 
@@ -77,7 +77,8 @@ def _is_one_column(lines: list[str]) -> bool:
 def _layout(lines: list[str], separator: str) -> Layout:
     filled = [line for line in lines if line.strip()]
     counts = cell_counts([line for line in filled if line[0] != "#"] or filled, separator) or [1]
-    limits.check_columns(usual := median_high(counts) if len(counts) > 2 else min(counts))
+    usual = median_high(counts) if len(counts) > 2 else min(counts)
+    limits.check_columns(usual if separator == SPACES else max(usual, counts[0]))
     # The words of one long cell must not make as many columns.
     width = min(max(cell_counts(filled, separator), default=1), 2 * usual + _SPARE_CELLS)
     return find_layout(rows_of(split("\n".join([*lines, ""]).encode(), separator, width)[0]))

@@ -127,9 +127,9 @@ def _compact(part: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return part.astype(dict.fromkeys(repetitive, "category") | {n: small[n].dtype for n in small})
 
 
-def _joined(parts: list[pd.DataFrame], position: Any) -> Any:
-    """Take one column out. Where some of its parts are numbers, all are, if that loses nothing."""
-    pieces = [each.pop(position) for each in parts]
+def _joined(parts: list[pd.DataFrame], position: int) -> Any:
+    """Return one column. Where some of its parts are numbers, all are, if that loses nothing."""
+    pieces = [each[position] for each in parts]
     if pieces[0].dtype == "category":
         return pd.Series(pd.api.types.union_categoricals(pieces))
     if all(each.dtype.kind == "O" for each in pieces):

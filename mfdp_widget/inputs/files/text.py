@@ -38,7 +38,7 @@ def read_text(file: IO[bytes], roles: dict[str, Any], *, as_typed: bool) -> Tabl
     # In a large file, numbers are parsed as they are read, since their text takes more room.
     parse = _parser(separator, layout, tables, as_typed=as_typed or size < blocks.SIZE / 2)
     guessed: list[bool] = []
-    parts = _parsed(_body(file, size, layout.start - 1, guessed), parse, layout.start - 1)
+    parts = _parsed(_body(file, size, layout, guessed), parse, layout.start - 1)
     kind = {"is_spaced": separator == SPACES, "is_huge": size > _HUGE}
     table = table_of_parts(parts, layout, tables[0], "line", **kind)
     if (ids := tables[0].ids) and any(guessed):
@@ -87,13 +87,14 @@ def _ahead(parse: Callable[[bytes], _Part], source: Iterator[bytes]) -> Iterator
         yield from (each.result() for each in waiting)
 
 
-def _body(file: IO[bytes], size: int, above: int, guessed: list[bool]) -> Iterator[bytes]:
-    """Yield the blocks below so many lines, and list for each whether its encoding was guessed."""
+def _body(file: IO[bytes], size: int, layout: Layout, guessed: list[bool]) -> Iterator[bytes]:
+    """Yield the blocks below the header, and list for each whether its encoding was guessed."""
     from tqdm.auto import tqdm
 
+    above = layout.start - 1
     is_quiet = True if size < SHOWS_PROGRESS_FROM else None  # None keeps it out of a log file.
     with tqdm(None, "Reading", size, False, unit="B", unit_scale=True, disable=is_quiet) as bar:
-        for data, is_guessed in blocks.blocks_of(file):
+        for data, is_guessed in blocks.blocks_of(file, layout.width):
             bar.update(file.tell() - bar.n)
             guessed.append(is_guessed)
             *dropped, data = data.split(b"\n", above)

@@ -64,6 +64,8 @@ def _convert(values: Any, name: str, *, text: bool) -> tuple[Floats, Inexact]:
     if isinstance(values, Iterator | ValuesView):
         values = list(values)
 
+    if is_pandas(values, "Series") and getattr(values.dtype, "numpy_dtype", None) == np.float32:
+        values = values.to_numpy(np.float32, na_value=np.nan)  # Older pandas would widen them.
     dtype = None
     if isinstance(values, list | tuple):
         if (floats := _plain_numbers(values)) is not None:
