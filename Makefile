@@ -15,7 +15,6 @@ unexport PYTHONDONTWRITEBYTECODE
 # Each worker has a core, on which more threads would only contend. ARGS=-n0 runs in one process.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
-LONG_PATHS := tests/browser/hosts notebooks/paper.ipynb
 
 .PHONY: lab quick test long oldest hosts check bench billion reproduce notebooks screenshot
 
@@ -29,19 +28,18 @@ quick: $(VENV)/.dev
 
 test: $(VENV)/.dev
 	"$(BIN)/python" -m tests.browser.support.chromium
-	$(PYTEST) -m "not long" $(addprefix --ignore ,$(LONG_PATHS)) --hypothesis-profile quick $(ARGS)
+	$(PYTEST) -m "not long or sampled" --hypothesis-profile quick $(ARGS)
 
 # What `make test` leaves out, and each property on six times as many examples.
 long: $(VENV)/.dev
 	"$(BIN)/python" -m tests.browser.support.chromium
-	$(PYTEST) -m "long or hypothesis" --ignore-glob '*.ipynb' $(ARGS)
-	$(PYTEST) $(LONG_PATHS) $(ARGS)
+	$(PYTEST) -m "long or hypothesis" $(ARGS)
 
 # Old libraries call what their own, newer, dependencies have since deprecated.
 oldest: $(OLDEST)/.test
 	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" $(PYTEST) -W ignore::DeprecationWarning \
-		--ignore tests/browser --ignore tests/project/test_packaging.py --ignore notebooks/paper.ipynb \
-		-m "not long" --hypothesis-profile quick $(ARGS)
+		--ignore tests/browser --ignore tests/project/test_packaging.py \
+		-m "not long or sampled" --hypothesis-profile quick $(ARGS)
 
 # xeus-python, JupyterLite and Firefox, set up in .hosts. The first and the last need micromamba.
 hosts: $(VENV)/.dev

@@ -63,7 +63,6 @@ def add_data_flags(parser: argparse.ArgumentParser, *, variables: bool = False) 
     add("--c", type=float, help="the envelope's offset; by default 1/(2m)")
     add(
         "--t-range",
-        "--t_range",
         type=float,
         nargs=2,
         metavar=("S1", "S2"),

@@ -25,7 +25,9 @@ def pytest_collection_modifyitems(items):
         if (mark := item.get_closest_marker("long")) and mark.kwargs:
             cases[item.function] += 1
             if (cases[item.function] - 1) % mark.kwargs["but_one_in"] == 0:
-                item.own_markers.remove(mark)
+                item.add_marker("sampled")
+        if item.path.name == "paper.ipynb" or item.path.parent.name == "hosts":
+            item.add_marker("long")
         # Generated p-values may look filtered or rounded, and are then rightly warned of.
         if is_hypothesis_test(getattr(item, "obj", None)):
             item.add_marker(pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning"))

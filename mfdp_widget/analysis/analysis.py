@@ -23,7 +23,7 @@ from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.statement import proportion_false
 from mfdp_widget.facade import Facade, wrap
 from mfdp_widget.inputs.ids.sets import as_sets
-from mfdp_widget.inputs.wording import counted
+from mfdp_widget.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,8 +18,7 @@ from mfdp_widget.engine.numerics.decimals import as_fraction
 from mfdp_widget.engine.weights import Weight
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.numbers import as_floats, as_number
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_percent
+from mfdp_widget.text import show, show_percent
 
 # Beyond this, floats cannot tell the points of the grid from the values between them.
 _MOST_PERMUTATIONS = 10**12

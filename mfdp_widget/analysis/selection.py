@@ -10,12 +10,9 @@ from mfdp_widget.analysis.overlaps import Overlaps
 from mfdp_widget.analysis.parts import SIGNS
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.display.html_summary import html_summary
-from mfdp_widget.display.promise import Promise
 from mfdp_widget.engine.arrays import Mask
-from mfdp_widget.engine.numerics.decimals import as_fraction
 from mfdp_widget.errors import InputError
-from mfdp_widget.facade import Facade, unwrap, wrap
-from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.facade import Facade, wrap
 from mfdp_widget.text import show_number
 
 if TYPE_CHECKING:
@@ -32,27 +29,6 @@ class Selection(Facade[Subset]):
     Get one from `Analysis.reject`, `Analysis.at` or `Analysis.select`. The bounds of all the
     selections of one analysis hold together.
     """
-
-    def __init__(
-        self,
-        hypotheses: Hypotheses,
-        *,
-        size: int,
-        bound: int,
-        threshold: float | None = None,
-        mask: Mask | None = None,
-        confidence: float = 0.5,
-        caveat: str = "",
-    ) -> None:
-        promise = Promise(confidence=as_fraction(confidence), proviso=caveat)
-        self._inner = Subset(
-            size,
-            min(bound, size),
-            threshold,
-            dataset=unwrap(hypotheses),
-            promise=promise,
-            chosen=mask,
-        )
 
     @property
     def confidence(self) -> float:

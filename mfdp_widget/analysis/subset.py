@@ -14,7 +14,7 @@ from mfdp_widget.engine.statement import Statement
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import listed
+from mfdp_widget.text import listed
 
 NO_ROWS: Counts = read_only(np.empty(0, np.int64))
 

@@ -18,7 +18,7 @@ from mfdp_widget.inputs.containers import numbers_in
 from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
 from mfdp_widget.inputs.values.scales import Scale, check_scale
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -17,7 +17,7 @@ from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import BadValueError
 from mfdp_widget.inputs.values.scales import from_logs, scale_notes
 from mfdp_widget.inputs.values.validity import Faults
-from mfdp_widget.inputs.wording import show_position
+from mfdp_widget.text import show_position
 
 
 @dataclass

@@ -19,7 +19,7 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.matching import counts_from_zero
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import as_number, is_pandas
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _BYTES_PER_ROW = 40
 

@@ -19,7 +19,7 @@ from mfdp_widget.inputs.no_tests import covariates_note, no_tests, not_compared
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.scales import from_logs
 from mfdp_widget.inputs.where import Rule, Where, check_independent, column_for
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 def restricted(chunks: Chunks, where: Where | None, tests: Any = None) -> Chunks:

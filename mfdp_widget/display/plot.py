@@ -24,8 +24,7 @@ from mfdp_widget.display.sentences import Sentence
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_number
+from mfdp_widget.text import show, show_number
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE = "#0072b2"

@@ -56,7 +56,7 @@ def code_text(findings: Findings, origin: Origin) -> str:
 def _parts(script: "_Script", findings: Findings, rejected: str) -> list[str]:
     """Return the lines for each contrast, its directions, and the overlaps."""
     rows = findings.fit.dataset
-    if rows.contrasts is None:  # Users compare the script of a single table with earlier runs.
+    if rows.contrasts is None:
         return []
     is_signed = script.has_effects and rows.direction.signs is not None
     name, every = script.own("name"), f"{script.own('analysis')}.contrasts"

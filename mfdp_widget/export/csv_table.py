@@ -20,7 +20,7 @@ from mfdp_widget.export.writing import encode
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 Columns = dict[str, Iterable[str]]
 

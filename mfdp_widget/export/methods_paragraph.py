@@ -11,8 +11,7 @@ from mfdp_widget.display.sentences import allowance, truly_signed
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.inputs.where import Rule
-from mfdp_widget.inputs.wording import counted
-from mfdp_widget.text import is_or_are, show_fdp, show_number
+from mfdp_widget.text import counted, is_or_are, show_fdp, show_number
 from mfdp_widget.version import __version__
 
 # More would not be a paragraph. The figure and the table have them all.

@@ -18,7 +18,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.export.state import View
 from mfdp_widget.export.writing import encode
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, plain_ids
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 Json = dict[str, Any]
 

@@ -12,7 +12,7 @@ from errno import EACCES
 from pathlib import Path
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 PathLike = str | os.PathLike[str]
 

@@ -19,7 +19,7 @@ from mfdp_widget.inputs.values.numbers import BadValueError, is_pandas, parse_nu
 from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import adjusted_by, p_values_in
 from mfdp_widget.inputs.values.scales import Scale, to_p_values
-from mfdp_widget.inputs.wording import show, show_position
+from mfdp_widget.text import show, show_position
 
 
 def of_values(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Dataset:

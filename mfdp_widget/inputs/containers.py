@@ -21,7 +21,7 @@ from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_number
 from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import adjusted_by, is_result, p_values_in
 from mfdp_widget.inputs.where import restricted
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 def unpack(container: Any, taker: str) -> tuple[Floats, Dataset]:

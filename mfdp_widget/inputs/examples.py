@@ -6,7 +6,7 @@ from importlib import resources
 from typing import TYPE_CHECKING
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from mfdp_widget.inputs.ids.matching import as_series_if_named
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _OF_RANKED_GENES = ("names", "pvals", "logfoldchanges", "pvals_adj")
 # The column with each gene's place in scanpy's own list.
@@ -110,7 +110,7 @@ def _one_contrast(
 ) -> tuple[Any, Any]:
     """`p` names the contrast. If there is only one, it may name a column of it instead."""
     for name, table in contrasts.items():
-        if p is not None and str(p) in (str(name), f"{name}_pvals"):
+        if p is not None and str(p) == str(name):
             return table, None
     if len(contrasts) == 1:
         return next(iter(contrasts.values())), p

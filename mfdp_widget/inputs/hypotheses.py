@@ -13,7 +13,7 @@ from mfdp_widget.inputs.columns.table import Columns
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.ids.matching import as_series_if_named
-from mfdp_widget.inputs.wording import listed
+from mfdp_widget.text import listed
 
 
 class Hypotheses(Facade[Dataset]):

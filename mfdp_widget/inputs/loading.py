@@ -27,7 +27,7 @@ from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import is_frame
 from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
 from mfdp_widget.inputs.values.scales import check_scale
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 
 def read(
@@ -134,9 +134,9 @@ def _tables_in(data: Any, p: Any, several: list[Any] | None) -> dict[str, tuple[
         if unknown := [name for name in checked_names(several) if name not in tables]:
             raise InputError(f"There is no contrast {show(unknown[0])}, only {show(list(tables))}.")
         return {name: (tables[name], None) for name in checked_names(several)}
-    named = (n for n in tables if p is not None and str(p) in (n, f"{n}_pvals"))
-    alone = next(named, None)
-    return {alone: (tables[alone], None)} if alone else {n: (t, p) for n, t in tables.items()}
+    if p is not None and str(p) in tables:
+        return {str(p): (tables[str(p)], None)}
+    return {name: (table, p) for name, table in tables.items()}
 
 
 def _is_table(value: Any) -> bool:

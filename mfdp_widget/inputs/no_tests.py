@@ -8,7 +8,7 @@ from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.inputs.clues import ADDITIVE
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.text import counted, show
 
 
 def no_tests(rows: Dataset) -> Iterator[tuple[Mask, Diagnostic]]:

@@ -12,7 +12,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset, numbers_alike
 from mfdp_widget.inputs.ids.matching import Axis, as_series_if_named, by_dimension, match
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 def per_row(

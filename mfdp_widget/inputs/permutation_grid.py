@@ -8,7 +8,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import counted, show_position
+from mfdp_widget.text import counted, show_position
 
 # Six significant digits or six decimals, as files often have, stay on the grid.
 _PRINTED_ERROR = 5.01e-7

@@ -18,8 +18,7 @@ from mfdp_widget.inputs.dataset import Dataset, Restriction
 from mfdp_widget.inputs.ids.lookup import checked_mask
 from mfdp_widget.inputs.no_tests import no_tests
 from mfdp_widget.inputs.values.numbers import parse_numbers
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_number
+from mfdp_widget.text import show, show_number
 
 _COMPARE = {
     ">=": operator.ge,

@@ -23,11 +23,11 @@ from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_number
 from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import p_values_in
 from mfdp_widget.inputs.values.validity import in_unit_interval
-from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.core.stored_tails import StoredTails
 from mfdp_widget.resampling.progress import progress
 from mfdp_widget.resampling.samples import as_pandas_if_frame
 from mfdp_widget.resampling.unlike_copies import repeated, unlike
+from mfdp_widget.text import counted, show
 
 
 def with_null(dataset: Dataset, null: Any, settings: Settings) -> Dataset:

@@ -9,9 +9,9 @@ from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
-from mfdp_widget.inputs.wording import listed
 from mfdp_widget.resampling.sample_checks import FEWEST_ROWS
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import listed
 
 # Whole numbers up to this are more likely scores or genotypes than reads.
 _LARGEST_SCORE = 10

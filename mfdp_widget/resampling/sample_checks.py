@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from mfdp_widget.analysis.options import REFUSED_SAMPLES, refuse
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.inputs.wording import counted, listed
 from mfdp_widget.resampling.core.schemes import members_of
 from mfdp_widget.resampling.core.statistic import two_sided
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted, listed
 
 # With fewer rows, one sample's number says too little.
 FEWEST_ROWS = 50

@@ -13,8 +13,8 @@ from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.matching import as_series_if_named
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.wording import listed, show
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
+from mfdp_widget.text import listed, show
 
 # A column that is called so holds labels, even if they are whole numbers.
 _NAMES_LABELS = re.compile(

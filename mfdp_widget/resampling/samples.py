@@ -25,8 +25,8 @@ from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
-from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.progress import progress
+from mfdp_widget.text import counted, show
 
 # Squares of anything larger could overflow.
 _LARGEST = 1e150

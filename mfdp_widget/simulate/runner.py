@@ -8,8 +8,8 @@ import numpy as np
 from mfdp_widget.analysis.options import check_whole
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.simulate.scenarios import Draw, Scenario
+from mfdp_widget.text import show
 
 Measure = Callable[[Draw], Floats]
 

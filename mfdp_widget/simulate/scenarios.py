@@ -13,9 +13,9 @@ from mfdp_widget.engine.arrays import Floats, Mask, read_only
 from mfdp_widget.engine.numerics.decimals import as_fraction
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.numbers import as_number
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.simulate.correlation import block_sizes, correlate, lowest_between, lowest_within
 from mfdp_widget.simulate.normal import upper_tail
+from mfdp_widget.text import show
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,6 @@ from mfdp_widget.analysis.settings import Function, Settings
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.statement import proportion_false
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.simulate.procedures import (
     PROCEDURES,
     WITH_ENVELOPE,
@@ -24,6 +23,7 @@ from mfdp_widget.simulate.procedures import (
 )
 from mfdp_widget.simulate.runner import Runner, mean_and_se
 from mfdp_widget.simulate.scenarios import Scenario
+from mfdp_widget.text import show
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 Json = dict[str, Any]
 

@@ -5,7 +5,7 @@ from typing import NoReturn, TypeVar
 
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.numbers import as_number
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 from mfdp_widget.widget.channel import Json
 
 _Kind = TypeVar("_Kind")

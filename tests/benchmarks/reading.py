@@ -86,7 +86,7 @@ def measure(reader, path, style):
 def main(styles):
     print(f"Best of {ROUNDS}; in brackets, the ratio to pandas.")
     for style in styles:
-        for size in SIZES:
+        for size in SIZES if style in ("tabs", "no-pyarrow") else SIZES[:1]:
             with tempfile.TemporaryDirectory() as folder:
                 path = write(Path(folder), style, size)
                 rounds = [

@@ -12,8 +12,8 @@ from ipywidgets import DOMWidget
 import mfdp_widget as mfdp
 from tests.released.commands import loaded_magic, run_command
 
-# Their constructors take private types, so no program can call them.
-NOT_CONSTRUCTED = ("Analysis", "compare.Comparator")
+# No doc shows a call of these classes.
+NOT_CONSTRUCTED = ("Analysis", "Explorer", "Selection", "compare.Comparator")
 
 
 def describe():

@@ -104,11 +104,9 @@ def adjust():
 def hypotheses():
     mfdp.example("yeast").to_csv("yeast.csv", index=False)
     made, read = mfdp.Hypotheses(P, IDS, range(10)), mfdp.read("yeast.csv")
-    selection = mfdp.Selection(made, size=3, bound=1, threshold=0.01)
     return {
         "made": attributes(made, "p ids effect columns"),
         "read": attributes(read, "p ids effect columns"),
-        "selection": selection,
     }
 
 

@@ -17,7 +17,7 @@ from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.annotations.adjusted_column import Evidence
 from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 # A larger table shows a cut in its values, so its BH column is read only to confirm that.
 _ALWAYS_READ = 100_000

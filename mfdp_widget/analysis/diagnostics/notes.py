@@ -12,7 +12,7 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import numbered
 from mfdp_widget.inputs.ids.lookup import has_own_id, id_codes
 from mfdp_widget.inputs.permutation_grid import nearest_on_grid
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 # With fewer, not even five nulls are expected in the default upper tail.
 _FEW = 50

@@ -9,8 +9,7 @@ from mfdp_widget.engine.bulk_digits import grid_step
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.annotations.adjusted_column import is_adjusted_elsewhere, twin_column
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import is_or_are, lies_or_lie
+from mfdp_widget.text import is_or_are, lies_or_lie, show
 
 # So many of the small p-values are searched for identical tests. The largest are mostly null.
 _LOOKED_AT = 3000

@@ -18,7 +18,7 @@ from mfdp_widget.engine.methods.method import Method
 from mfdp_widget.engine.p_values import PValues
 from mfdp_widget.inputs.clues import ADDITIVE
 from mfdp_widget.inputs.dataset import Dataset
-from mfdp_widget.inputs.wording import counted, listed, show
+from mfdp_widget.text import counted, listed, show
 
 _TOO_GOOD = "the bounds are too good to be true"
 _NO_SIGN = "It is the default where the p-values show no sign against that."

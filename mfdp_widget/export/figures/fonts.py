@@ -10,7 +10,7 @@ from matplotlib import font_manager
 
 from mfdp_widget.analysis.diagnostics import issue_warnings
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 def with_fonts(draw: Callable[[], bytes], *, are_embedded: bool) -> bytes:

@@ -12,7 +12,7 @@ from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.effect_column import of_the_same_contrast
 from mfdp_widget.inputs.columns.table import Table
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _SCORES = re.compile(r"scores?")
 _UNSIGNED = re.compile(r"f|lrt?|f (?:stat\w*|value)|chi ?(?:sq\w*|2)(?: stat\w*)?")

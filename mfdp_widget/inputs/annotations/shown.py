@@ -20,7 +20,7 @@ from mfdp_widget.inputs.ids.text import as_texts, id_text
 from mfdp_widget.inputs.per_row import per_row
 from mfdp_widget.inputs.values.number_text import read_number
 from mfdp_widget.inputs.values.numbers import parse_numbers
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 # More would not fit in a list to choose from.
 _MOST_OFFERED = 200

@@ -6,7 +6,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.values.number_text import is_number
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _NameReader = Callable[[object], tuple[int, tuple[str, ...]] | None]
 

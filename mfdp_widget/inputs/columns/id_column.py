@@ -9,7 +9,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns import names
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.p_column import as_arguments
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 # Real tables repeat a few ids, so a column this distinct still counts as telling the rows apart.
 _NEARLY_ALL = 0.9

@@ -7,7 +7,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.names import PName, is_adjusted, p_name, says_nothing
 from mfdp_widget.inputs.values.scales import Scale
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 MOST_LISTED = 30
 

@@ -18,7 +18,7 @@ from mfdp_widget.inputs.columns.roles import find_label
 from mfdp_widget.inputs.ids.matching import is_numbering
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.scales import Scale, check_scale
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 class Columns(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 _Dataset = TypeVar("_Dataset")
 

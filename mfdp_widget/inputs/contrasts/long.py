@@ -25,7 +25,7 @@ from mfdp_widget.inputs.ids.hashing import is_in, numbered
 from mfdp_widget.inputs.ids.matching import is_numbering
 from mfdp_widget.inputs.ids.text import as_ids, as_names, id_texts
 from mfdp_widget.inputs.per_row import per_row
-from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.text import counted, show
 
 # With more, `by` names something else, such as the genes.
 _GROUPING = re.compile(r"\b(?:contrast|comparison|group|cluster|condition|term|coef\w*|level)")

@@ -19,7 +19,7 @@ from mfdp_widget.inputs.columns.table import Columns, Table
 from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.text import id_texts
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 # For each column of the family, its name in each contrast; None where a contrast lacks it.
 _Sources = dict[str, list[str | None]]

@@ -15,7 +15,7 @@ from mfdp_widget.inputs.contrasts.stacked import naming, stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.text import id_text
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.text import counted, show
 
 _SAYS_P = re.compile(r"(?i)p|p?val(?:ue)?s?|log(?:10)?p?|raw|nom(?:inal)?")
 

@@ -19,7 +19,7 @@ from typing import IO, Any, NamedTuple
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.files import limits
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _CHUNK, _MOST_IN_MEMORY = limits.MB, 50 * limits.MB
 _URL = re.compile(r"[a-zA-Z][\w+.:-]+://")

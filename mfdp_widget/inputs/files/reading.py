@@ -9,7 +9,7 @@ from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.files.opening import ZIP, opened, starts_with
 from mfdp_widget.inputs.files.parquet import read_parquet
 from mfdp_widget.inputs.files.text import read_text
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 # Any other zip than a workbook has been unpacked.
 WORKBOOK, PARQUET = ZIP + rb"|\xd0\xcf\x11\xe0", rb"PAR1[\x00-\x08\x15-\x19]"

@@ -22,7 +22,7 @@ from mfdp_widget.inputs.files.header import Layout, Row, find_layout, is_comment
 from mfdp_widget.inputs.files.splitting import END
 from mfdp_widget.inputs.values.number_text import Inexact, is_number, read_number
 from mfdp_widget.inputs.values.numbers import parse_numbers
-from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.text import counted, show
 
 _FOOTNOTE = re.compile(
     r"[*†‡§]|(notes?|abbreviations?|sources?|legend)\b|.*\w: \w|.+ .+ \w+\.$", re.I

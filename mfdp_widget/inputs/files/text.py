@@ -20,7 +20,7 @@ from mfdp_widget.inputs.files.dialect import decimal_mark, find_dialect, first_l
 from mfdp_widget.inputs.files.header import Layout
 from mfdp_widget.inputs.files.rows import are_empty, table_of_cells, table_of_parts
 from mfdp_widget.inputs.files.splitting import SPACES, split
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 SHOWS_PROGRESS_FROM, _HUGE = 30 * limits.MB, 200 * limits.MB
 _THREADS = min(os.cpu_count() or 1, 4)

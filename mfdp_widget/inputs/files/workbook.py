@@ -23,7 +23,7 @@ from mfdp_widget.inputs.files.formulas import uncomputed
 from mfdp_widget.inputs.files.opening import pick
 from mfdp_widget.inputs.files.rows import layout_of_cells, table_of_cells
 from mfdp_widget.inputs.values.scales import check_scale
-from mfdp_widget.inputs.wording import counted, show
+from mfdp_widget.text import counted, show
 
 # How well a sheet suits: empty, without p-values, with what may be p-values, or naming them.
 _EMPTY, _WITHOUT_P, _MAY_HAVE_P, _NAMES_P = range(4)

@@ -20,7 +20,7 @@ from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_names, as_texts
 from mfdp_widget.inputs.per_row import axis_of, per_row
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import is_frame
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 # Between the names in a cell that has several, as for a probe that two genes share.
 _BETWEEN_NAMES = re.compile(r"///|;")

@@ -15,7 +15,7 @@ from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import as_ids, as_names, id_texts
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
-from mfdp_widget.inputs.wording import listed, show
+from mfdp_widget.text import listed, show
 
 
 class CountError(InputError):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 _VERSION = re.compile(r"\.\d+$")
 

@@ -11,7 +11,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.files.blocks import lines_of
 from mfdp_widget.inputs.files.opening import local_path, opened
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 
 class Sets(NamedTuple):

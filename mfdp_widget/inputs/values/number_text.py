@@ -10,7 +10,7 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.inputs.wording import counted
+from mfdp_widget.text import counted
 
 SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#num!", "#value!", "#ref!", "#name?", "#null!", "#nv")
 _MISSING = frozenset(

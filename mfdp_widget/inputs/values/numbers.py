@@ -16,7 +16,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.values.float32 import widen
 from mfdp_widget.inputs.values.number_text import Inexact, NotANumberError, advice_on, read_numbers
-from mfdp_widget.inputs.wording import show, show_position
+from mfdp_widget.text import show, show_position
 
 
 def is_loaded(value: object, library: str, class_name: str) -> bool:

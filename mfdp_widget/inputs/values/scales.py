@@ -10,7 +10,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import BadValueError
 from mfdp_widget.inputs.values.validity import ROUNDING, Locator, in_unit_interval
-from mfdp_widget.inputs.wording import show, show_position
+from mfdp_widget.text import show, show_position
 
 Scale = Literal["raw", "-log10", "log10"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import counted, show_position
+from mfdp_widget.text import counted, show_position
 
 ROUNDING = 5e-7  # Four steps of single precision: up to this much above 1 is taken as 1.
 _LOG_SHARE = 0.02  # Of -log10 values, a tenth or more exceed 1. A stray typo is far rarer.

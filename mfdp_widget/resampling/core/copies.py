@@ -11,11 +11,11 @@ import numpy as np
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.copies.kappas import Kappas, LineFamily
 from mfdp_widget.engine.copies.null_copies import EXAMPLES, NullCopies
-from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.core.schemes import Scheme
 from mfdp_widget.resampling.core.screening import Contrasts, Screening
 from mfdp_widget.resampling.core.statistic import Statistic
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted
 
 
 class ResampledCopies(NullCopies):

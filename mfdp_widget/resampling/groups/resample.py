@@ -14,12 +14,12 @@ from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.resampling.groups.copies import BuiltInCopies, GroupCopies, UsersCopies
 from mfdp_widget.resampling.groups.design import Design, TwoGroups, checked_design
 from mfdp_widget.resampling.kind_of_values import on_values, without_totals
 from mfdp_widget.resampling.sample_checks import allowed, untested, varying_rows
 from mfdp_widget.resampling.samples import checked_samples
+from mfdp_widget.text import show
 
 # Values that differ by no more than this share are equal but for rounding errors.
 _ROUNDING_ERROR = 1e-14

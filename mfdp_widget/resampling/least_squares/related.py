@@ -12,11 +12,11 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.resampling.least_squares.projection import IN_SPAN, of_unit_length, without
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_named_as_labels
 from mfdp_widget.resampling.samples import membership
+from mfdp_widget.text import show
 
 # Sound samples show a sign this seldom, however many columns the sheet has.
 _FALSE_ALARM = 0.0003

@@ -10,13 +10,13 @@ from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.number_text import is_number
-from mfdp_widget.inputs.wording import counted, listed, show
 from mfdp_widget.resampling import sample_checks as checks
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.formula import as_written
 from mfdp_widget.resampling.linear.model import Model
 from mfdp_widget.resampling.sample_sheet import codes_of, combined
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted, listed, show
 
 # One sample of a normal variable seldom has both this share, and so many times an even one.
 _HIGH_SHARE, _TIMES_ITS_SHARE = 0.3, 8

@@ -8,11 +8,11 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.inputs.wording import listed, show
 from mfdp_widget.resampling.least_squares.projection import basis_of, centred
 from mfdp_widget.resampling.linear.formula import as_written
 from mfdp_widget.resampling.linear.sheet import Sheet
 from mfdp_widget.resampling.linear.terms import Part, Term
+from mfdp_widget.text import listed, show
 
 _MOST_LEVELS_LISTED = 20
 

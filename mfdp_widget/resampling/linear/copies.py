@@ -8,13 +8,13 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.core.copies import ResampledCopies
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.model import Model
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
 from mfdp_widget.resampling.linear.subjects import Reduction
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted
 
 # Where one sample has more of the weight in a test, the first step failed twice as often as stated.
 _HIGH_SHARE, _TIMES_ITS_SHARE = 0.3, 4

@@ -10,12 +10,12 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import counted
 from mfdp_widget.resampling.least_squares.regressors import Regressors
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.lowess import lowess
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted
 
 _LEAST_MEAN = 10
 # The trend allows for a row's mean count, and not for each sample's depth.

@@ -17,8 +17,8 @@ import numpy as np
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.inputs.wording import counted, listed, show
 from mfdp_widget.resampling.linear.terms import Part, Term, check_width, checked_terms, width_of
+from mfdp_widget.text import counted, listed, show
 
 _EXAMPLE = '"~ treatment + batch"'
 _QUOTED = re.compile(r"""`([^`]*)`|\bQ\((?:'([^']*)'|"([^"]*)")\)""")

@@ -7,13 +7,13 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.resampling.least_squares.projection import basis_of, centred
 from mfdp_widget.resampling.least_squares.regressors import Regressors
 from mfdp_widget.resampling.linear.contrast import checked_contrast
 from mfdp_widget.resampling.linear.sheet import Sheet
 from mfdp_widget.resampling.linear.terms import Part, Term, check_width, no_freedom
 from mfdp_widget.resampling.samples import membership
+from mfdp_widget.text import show
 
 
 class Model:

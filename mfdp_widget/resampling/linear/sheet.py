@@ -15,7 +15,6 @@ from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.matching import counts_from_zero, is_numbering
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.wording import counted, listed, show
 from mfdp_widget.resampling.linear.formula import Formula, as_written, no_column
 from mfdp_widget.resampling.sample_sheet import (
     codes_of,
@@ -27,6 +26,7 @@ from mfdp_widget.resampling.sample_sheet import (
     stripped,
 )
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
+from mfdp_widget.text import counted, listed, show
 
 _NAMES_SAMPLES = re.compile(
     r"(?:^| )(?:sample|name|label|library|file|unnamed 0)(?: ?(?:id|name))?$"

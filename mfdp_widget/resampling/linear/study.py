@@ -10,7 +10,6 @@ from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.inputs.contrasts.contrasts import checked_names
 from mfdp_widget.inputs.contrasts.stacked import naming
-from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.least_squares import spread
 from mfdp_widget.resampling.least_squares.related import (
     Suspect,
@@ -29,6 +28,7 @@ from mfdp_widget.resampling.linear.subjects import Reduction, reductions
 from mfdp_widget.resampling.sample_checks import FEWEST_ROWS, allowed, varying_rows
 from mfdp_widget.resampling.sample_sheet import codes_of, is_fixed_within
 from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.text import counted, show
 
 # Each is fitted to every row of every copy.
 _MOST_CONTRASTS = 200

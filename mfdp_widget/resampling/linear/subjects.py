@@ -11,7 +11,6 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import counted, show
 from mfdp_widget.resampling.least_squares.estimates import Estimates
 from mfdp_widget.resampling.least_squares.projection import (
     basis_of,
@@ -24,6 +23,7 @@ from mfdp_widget.resampling.linear.model import Model, groups_of
 from mfdp_widget.resampling.linear.terms import Term, check_width
 from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_fixed_within
 from mfdp_widget.resampling.samples import membership
+from mfdp_widget.text import counted, show
 
 # A term is fitted within each subject unless that raises the variance of its estimate by more.
 _MOST_INFLATION = 2

@@ -9,7 +9,6 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import counted, listed, show
 from mfdp_widget.resampling.least_squares.projection import (
     IN_SPAN,
     basis_of,
@@ -18,6 +17,7 @@ from mfdp_widget.resampling.least_squares.projection import (
     orthonormal,
     without,
 )
+from mfdp_widget.text import counted, listed, show
 
 # More would take gigabytes, and each copy is fitted on them all.
 MOST_COLUMNS = 1000

@@ -11,8 +11,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.facade import Facade
 from mfdp_widget.host import is_installed
 from mfdp_widget.inputs.values.numbers import as_number
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_number
+from mfdp_widget.text import show, show_number
 from mfdp_widget.widget.classroom.rules import PeekingRounds, Rounds, TuningRounds
 
 if TYPE_CHECKING:

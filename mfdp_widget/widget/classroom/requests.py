@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from mfdp_widget.analysis.options import check_choice, check_whole
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 from mfdp_widget.widget.channel import Handler, Json
 from mfdp_widget.widget.classroom.rules import ROUNDS_PER_BATCH, Rounds
 

@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 from mfdp_widget.analysis.options import check_choice
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.numbers import as_number
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_number
+from mfdp_widget.text import show, show_number
 from mfdp_widget.widget.trait_type import TraitType
 
 TABS = ("experiment", "repeat", "peeking", "tuning")

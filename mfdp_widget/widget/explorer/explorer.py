@@ -37,8 +37,7 @@ from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.host import is_installed
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.inputs.values.numbers import as_number
-from mfdp_widget.inputs.wording import show
-from mfdp_widget.text import show_number
+from mfdp_widget.text import show, show_number
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.bundle import built
 from mfdp_widget.widget.channel import Channel, Json, Reply
@@ -48,7 +47,7 @@ from mfdp_widget.widget.explorer.details import details
 from mfdp_widget.widget.explorer.history import History
 from mfdp_widget.widget.explorer.markers import clamp_message
 from mfdp_widget.widget.explorer.selected_ids import MODES
-from mfdp_widget.widget.explorer.start import Start, start_from
+from mfdp_widget.widget.explorer.start import Start
 from mfdp_widget.widget.explorer.state_traits import Gamma, Ids, StateTrait, Thresholds
 from mfdp_widget.widget.explorer.tabs.registry import Tabs
 from mfdp_widget.widget.explorer.tabs.tab import Context
@@ -114,18 +113,7 @@ class Explorer(TakingTurns):
 
     _left: Closed | None = None
 
-    def __init__(
-        self,
-        analysis: Analysis | Start,
-        *,
-        gamma: float = 0.05,
-        thresholds: Iterable[float] | None = None,
-        selection: Any = None,
-        sets: Any = None,
-        record: PathLike | None = None,
-    ) -> None:
-        choices = {"gamma": gamma, "thresholds": thresholds, "selection": selection, "sets": sets}
-        start = analysis if isinstance(analysis, Start) else start_from(analysis, record, **choices)
+    def __init__(self, start: Start) -> None:
         self._analysis, self._state, self._shown = start.analysis, start.state, start.shown
         self._record, self._origin, self._on_display = start.record, start.origin, start.on_display
         self._inputs = [start.sets and start.sets.path, *start.origin.files]

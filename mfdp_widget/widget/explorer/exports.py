@@ -14,7 +14,7 @@ from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.export.state import State
 from mfdp_widget.export.writing import encode
 from mfdp_widget.host import is_installed
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.markers import clamp_message

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.state import Kept, SelectedIds, State
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json
 
@@ -65,7 +65,7 @@ def _named(state: State, body: Json) -> Kept:
 def _unused(state: State, name: str) -> str:
     if any(each.name == name for each in state.kept):
         raise InputError(f"A selection is already kept as {show(name)}. Choose another name.")
-    # Programs have always been free to use this name, so only the page refuses it.
+    # On the page it would pass for the row of the current selection.
     if name.strip().casefold() == "selection":
         raise InputError("That is the name of the current selection's row. Choose another.")
     return name

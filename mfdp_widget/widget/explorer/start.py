@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.options import check_gamma, check_threshold_list
-from mfdp_widget.errors import InputError
 from mfdp_widget.export.call_source import Origin
 from mfdp_widget.export.record import Record
 from mfdp_widget.export.state import Kept, State
@@ -13,7 +12,6 @@ from mfdp_widget.export.writing import PathLike
 from mfdp_widget.facade import unwrap, wrap
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.inputs.ids.sets import Sets, as_sets
-from mfdp_widget.inputs.wording import show
 from mfdp_widget.widget.explorer.selected_ids import choose
 from mfdp_widget.widget.stops import default_threshold
 
@@ -42,8 +40,6 @@ def start_from(
     spelled_out: Iterable[str] = (),
 ) -> Start:
     """Check the arguments of `explore`. `spelled_out` names the settings that the call gave."""
-    if not isinstance(analysis, Analysis):
-        raise InputError(f"Explorer takes an Analysis, not {show(analysis)}. Use explore().")
     shown = RowDisplay(unwrap(analysis).dataset, x)
     opened = (
         None if record is None else Record(record, unwrap(analysis), spelled_out, shown.given_x)

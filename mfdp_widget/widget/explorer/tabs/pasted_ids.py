@@ -6,7 +6,7 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.inputs.ids.lookup import NameIndex
-from mfdp_widget.inputs.wording import show
+from mfdp_widget.text import show
 
 # An id may hold a comma or a space, so a piece is cut further only if it is no id as it stands.
 _CUTS = (r"[\r\n]+", r"\t", r"[,;]", r"^c\(|[\"'\[\]()]")
