@@ -1,4 +1,4 @@
-"""What reading a GWAS file costs, as a ratio to `pandas.read_csv`.
+"""What reading a GWAS file costs, as a ratio to `pandas.read_csv` of three columns, and of all.
 
 Run `python -m tests.benchmarks.reading`, or name the styles to try. It writes up to 1 GB.
 """
@@ -37,8 +37,8 @@ def memory(field):
     return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1000
 reader, path, separator = sys.argv[1:]
 before, wall, cpu = memory("VmRSS"), time.perf_counter(), time.process_time()
-if reader == "pandas":
-    pandas.read_csv(path, sep=separator)
+if reader != "mfdp":
+    pandas.read_csv(path, sep=separator, usecols=["ID", "BETA", "P"] if reader == "three" else None)
 else:
     assert mfdp_widget.read(path).columns[:3] == ("P", "ID", "BETA")
 wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
@@ -84,18 +84,17 @@ def measure(reader, path, style):
 
 
 def main(styles):
-    print(f"Best of {ROUNDS}; in brackets, the ratio to pandas.")
+    print(f"Best of {ROUNDS}; in brackets, the ratios to pandas on three columns and on all.")
     for style in styles:
         for size in SIZES if style in ("tabs", "no-pyarrow") else SIZES[:1]:
             with tempfile.TemporaryDirectory() as folder:
                 path = write(Path(folder), style, size)
                 rounds = [
-                    [measure(reader, path, style) for reader in ("mfdp", "pandas")]
+                    [measure(reader, path, style) for reader in ("mfdp", "three", "all")]
                     for _ in range(ROUNDS)
                 ]
-            ours, theirs = np.min(rounds, axis=0)
-            figures = zip(("s", "s of CPU", "MB"), ours, ours / theirs, strict=True)
-            shown = "  ".join(f"{x:7.2f} {unit} ({ratio:.2f})" for unit, x, ratio in figures)
+            figures = zip(("s", "s of CPU", "MB"), *np.min(rounds, axis=0), strict=True)
+            shown = "  ".join(f"{x:7.2f} {u} ({x / a:.2f}, {x / b:.2f})" for u, x, a, b in figures)
             print(f"{style:10}{size:>11,} rows  {shown}", flush=True)
 
 

@@ -20,10 +20,10 @@ class Block(NamedTuple):
     is_guessed: bool
 
 
-def blocks_of(file: IO[bytes], width: int = 1) -> Iterator[Block]:
-    """Read the file from its start. Each column adds to a block's cost, so wide ones are larger."""
+def blocks_of(file: IO[bytes], times: int = 1) -> Iterator[Block]:
+    """Read the file from its start, in blocks of so many times `SIZE`."""
     file.seek(0)
-    while data := file.read(SIZE * min(1 + width // 200, limits.LONGEST_LINE // SIZE)):
+    while data := file.read(SIZE * min(times, limits.LONGEST_LINE // SIZE)):
         if b"\0" in (data := data + _rest_of_row(data, file)):
             raise InputError(
                 "The file is damaged, or is not a table in text, a workbook or Parquet: "

@@ -65,6 +65,10 @@ def _split(
     lines = (len(marked) - len(data)) // 2
     if lines * width > len(data) + _MOST_PADDING:
         raise InputError(f"The table has {width:,} columns, but most lines have far fewer cells.")
+    has_spaces = b" " in data
+    if separator == SPACES and b'"' not in data:  # Single ones are no padding.
+        is_gap = np.frombuffer(data, np.uint8) <= ord(" ")
+        has_spaces = bool(is_gap[0] or (is_gap[1:] & is_gap[:-1]).any())
     # A made-up first row keeps 007 as text. Asking for text by dtype takes twice as long.
     made_up = separator.join("0" if at in numeric else "text" for at in range(width + 1))
     missing: dict[Any, list[str]] = dict.fromkeys(numeric, _USUAL_MISSING)
@@ -73,7 +77,7 @@ def _split(
         sep=separator,
         header=None,
         usecols=range(width + 1),
-        skipinitialspace=b" " in data,  # It takes half as long again.
+        skipinitialspace=has_spaces,  # It takes half as long again.
         # Most programs double a quote within quotes; R's write.table puts a backslash before it.
         escapechar="\\" if b"\\" in data and b'\\"' in data else None,
         keep_default_na=False,
@@ -84,7 +88,7 @@ def _split(
     )
     frame = frame.iloc[1:]
     texts = [at for at, dtype in frame.dtypes.items() if dtype.kind == "O"]
-    is_padded = b" " in data or not data.isascii() or (separator != "\t" and b"\t" in data)
+    is_padded = has_spaces or not data.isascii() or (separator != "\t" and b"\t" in data)
     for at in texts:
         if is_padded or at in numeric:
             frame[at] = frame[at].fillna("").str.strip()

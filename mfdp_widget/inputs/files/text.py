@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
 from mfdp_widget.diagnostic import Diagnostic
@@ -82,7 +83,7 @@ def _ahead(parse: Callable[[bytes], _Part], source: Iterator[bytes]) -> Iterator
     with ThreadPoolExecutor(_THREADS) as pool:
         for block in source:
             waiting.append(pool.submit(parse, block))
-            if len(waiting) > 2 * _THREADS:
+            if len(waiting) > _THREADS:
                 yield waiting.popleft().result()
         yield from (each.result() for each in waiting)
 
@@ -91,10 +92,13 @@ def _body(file: IO[bytes], size: int, layout: Layout, guessed: list[bool]) -> It
     """Yield the blocks below the header, and list for each whether its encoding was guessed."""
     from tqdm.auto import tqdm
 
-    above = layout.start - 1
+    # Each column of each block has its cost, so blocks are large unless memory is short.
+    above, times = layout.start - 1, 1 + (size <= _HUGE) + layout.width // 200
+    if size <= _HUGE:  # Once this is freed, glibc reuses a block's memory and does not map it anew.
+        np.empty(32 * limits.MB, np.uint8)
     is_quiet = True if size < SHOWS_PROGRESS_FROM else None  # None keeps it out of a log file.
     with tqdm(None, "Reading", size, False, unit="B", unit_scale=True, disable=is_quiet) as bar:
-        for data, is_guessed in blocks.blocks_of(file, layout.width):
+        for data, is_guessed in blocks.blocks_of(file, times):
             bar.update(file.tell() - bar.n)
             guessed.append(is_guessed)
             *dropped, data = data.split(b"\n", above)

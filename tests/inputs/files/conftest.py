@@ -20,7 +20,7 @@ def saved(tmp_path):
 def _any_way(request, monkeypatch):
     """Run a test again with seams after every line or two, and as pandas does without pyarrow."""
     if request.param == "many blocks":
-        monkeypatch.setattr(blocks, "SIZE", 48)
+        monkeypatch.setattr(blocks, "SIZE", 24)
     storage = "python" if request.param == "ids as objects" else pd.options.mode.string_storage
     with pd.option_context("mode.string_storage", storage):
         yield

@@ -123,5 +123,5 @@ def test_a_block_parsed_as_numbers_agrees_with_its_text(saved, rows, separator):
     path = saved(joined([separator.join(["id", "p", "last"])]) + first + separator.join(plain[0]))
     as_text = outcome(path)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(blocks, "SIZE", len(first) - 2)
+        patch.setattr(blocks, "SIZE", len(first) // 2 - 1)
         assert outcome(path) == as_text
