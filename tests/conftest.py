@@ -26,7 +26,7 @@ def pytest_collection_modifyitems(items):
             cases[item.function] += 1
             if (cases[item.function] - 1) % mark.kwargs["but_one_in"] == 0:
                 item.add_marker("sampled")
-        if item.path.name == "paper.ipynb" or item.path.parent.name == "hosts":
+        if item.path.name == "paper.ipynb" or item.path.parent.name in ("hosts", "workshop"):
             item.add_marker("long")
         # Generated p-values may look filtered or rounded, and are then rightly warned of.
         if is_hypothesis_test(getattr(item, "obj", None)):

@@ -210,6 +210,7 @@ def test_the_curves_are_named_off_the_plots_and_new_data_hide_the_truth(room):
     expect(names).to_have_text([*always, "adjusted p-value"])
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("title", TABS[2:])
 def test_every_choice_of_a_game_shows_in_a_narrow_window(notebook, room, title):
     notebook.run("room.peeking.play(1); room.tuning.play(1)")

@@ -153,6 +153,7 @@ def test_the_record_keeps_the_contrast_on_show_and_the_rows_selected():
 BUTTON = object()
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("on_dask", [False, True], ids=["in memory", "on Dask"])
 @pytest.mark.parametrize(
     ("steps", "m", "is_tuned", "on_advice"),

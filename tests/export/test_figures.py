@@ -81,6 +81,7 @@ def test_a_legend_of_many_selections_has_room(results):
     assert words_on(explorer, "volcano")
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize(
     ("data", "options"),
     [

@@ -107,6 +107,7 @@ ENTREZ = np.arange(12) * 7 + 7157
 MASK, COPIES = np.arange(12) % 3 < 2, RNG.random((9, 12))
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("rows", ROWS)
 @FEW
 @given(order_of(12), order_of(12), SPELLINGS, SPELLINGS, st.sampled_from(list(NAMED)))

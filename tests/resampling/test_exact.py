@@ -165,6 +165,7 @@ def test_estimates_keep_their_tolerance(kind, sizes):
     assert np.isnan(t[~sure & ~(noise < doubt).ravel()]).all()
 
 
+@pytest.mark.long(but_one_in=3)
 @TESTS
 @pytest.mark.parametrize("kind", ["correlated", "missing", "counts"])
 def test_batches_and_containers_change_no_bit(test, kind, monkeypatch):

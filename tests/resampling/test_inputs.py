@@ -318,6 +318,7 @@ def peak(run):
 
 
 # From 8,000 copies of these rows on, the screening's tables have their full size.
+@pytest.mark.long
 @pytest.mark.parametrize(("source", "count"), [("samples", 8000), ("iterator", 1000)])
 def test_no_copy_is_kept(source, count):
     values, groups = study("normal", 2000, 30), np.arange(30) < 15

@@ -88,6 +88,7 @@ def test_keys_are_not_taken_as_notebook_shortcuts(view, role, name):
     expect(view.page.locator(".jp-Cell")).to_have_count(1)
 
 
+@pytest.mark.long(but_one_in=3)
 @pytest.mark.parametrize("text", ["0.1", " 0,1", "1e-1", "10%"])
 def test_typing_gamma(view, kernel_says, text):
     view.type("Target FDP", text)

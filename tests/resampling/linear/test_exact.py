@@ -69,6 +69,7 @@ def test_limma_where_rows_are_few_alike_or_short(name):
     np.testing.assert_allclose(tests.p, p, rtol=1e-8)
 
 
+@pytest.mark.long(but_one_in=3)
 @MISSING
 @pytest.mark.parametrize("name", DESIGNS)
 def test_p_values_effects_and_random_copies(name, missing):

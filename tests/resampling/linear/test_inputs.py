@@ -251,6 +251,7 @@ def test_results_can_be_pickled_and_do_not_follow_the_input():
     assert mfdp.analyze(tests).kappa == expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("missing", [0, 0.1])
 def test_no_copy_is_kept(missing):
     sheet = sheet_of(30)
