@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.display.curves import LINEAR_DECADES
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
-from mfdp_widget.inputs.annotations.shown import RowDisplay
+from mfdp_widget.inputs.annotations.shown import MA, RowDisplay
 from mfdp_widget.inputs.ids.text import as_texts
 
 # Left, right, bottom and top.
@@ -29,6 +29,8 @@ class Placement:
     ----------
     rows : ndarray
         Those that have a place.
+    effect : XAxis or None
+        In an MA plot, what is plotted upwards in place of the p-value.
     across, up : dict
         How the two axes map onto the square.
     """
@@ -37,7 +39,9 @@ class Placement:
         self.shown, self.p = shown, shown.dataset.p
         self.axis_name, self.axis = shown.x_axis(chosen_axis)
         scaled = self.axis.scaled()
-        placed = ~(np.isnan(self.p) | np.isnan(scaled))
+        self.effect = shown.effect_axis() if self.axis_name == MA else None
+        heights = self.effect.scaled() if self.effect else self.p
+        placed = ~(np.isnan(self.p) | np.isnan(scaled) | np.isnan(heights))
         self.contrast, in_contrast = contrast, shown.contrast_rows(contrast)
         self.on_show: Mask = np.ones(placed.size, bool) if in_contrast is None else in_contrast
         placed &= self.on_show
@@ -46,7 +50,12 @@ class Placement:
         self.x[placed], self.across = _place_across(
             scaled[placed], *self.axis.domain(scaled[placed])
         )
-        self.y[placed], self.up = _place_up(self.p[placed])
+        if self.effect:
+            ends = self.effect.domain(heights[placed])
+            self.y[placed], self.up = _place_across(heights[placed], *ends)
+            self.up["name"] = "log₂ " * self.effect.is_log + self.effect.name[:100]
+        else:
+            self.y[placed], self.up = _place_up(self.p[placed])
 
     @property
     def unplaced_note(self) -> str:
@@ -61,7 +70,7 @@ class Placement:
         if not (count := int(self.on_show.sum()) - left_out - self.rows.size):
             return untested
         other = {"row": "", "genome": " or a position"}.get(self.axis.kind, " or an x")
-        other = " or an effect" if self.axis.is_effect else other
+        other = " or an effect" if self.axis.is_effect or self.effect else other
         rows = "1 row is" if count == 1 else f"{count:,} rows are"
         return f"{rows} not drawn, for lack of a p-value{other}. {untested}".strip()
 
@@ -94,14 +103,19 @@ class Placement:
         return mask
 
     def limits(self, window: Window) -> tuple[Floats, Floats]:
-        """Return a window's ends: on the scale on which the x axis is even, and in −log₁₀ p."""
+        """Return a window's ends: on the scales on which the axes are even, and in −log₁₀ p."""
 
         def shares(ends: Any, span: Any) -> Floats:
             return np.asarray((np.array(ends) - span[0]) / (span[1] - span[0]))
 
-        (low, high), across = self.across["domain"], shares(window[:2], self.across["span"])
-        up = shares(window[2:], self.up["span"]).clip(0)
-        return low * (1 - across) + high * across, self.up["decades"] * up ** (1 / self.up["power"])
+        def even(ends: Any, axis: dict[str, Any]) -> Floats:
+            (low, high), share = axis["domain"], shares(ends, axis["span"])
+            return np.asarray(low * (1 - share) + high * share)
+
+        if self.effect:
+            return even(window[:2], self.across), even(window[2:], self.up)
+        up = shares(window[2:], self.up["span"]).clip(0) ** (1 / self.up["power"])
+        return even(window[:2], self.across), self.up["decades"] * up
 
 
 def _place_across(values: Floats, low: float, high: float) -> tuple[Floats, dict[str, Any]]:

@@ -41,12 +41,12 @@ def of_values(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Data
 def of_table(table: Table, ids: Any = None, effect: Any = None) -> Dataset:
     """Take the columns that have a role. `ids` and `effect` count where they are values instead."""
     assert table.p
-    values, inexact = _numbers(table, table.p, "p-values")
+    values, inexact = numbers_in(table, table.p, "p-values")
     p, notes, underflows = to_p_values(values, inexact, table.scale, partial(_at, table, table.p))
     effects, name = None, table.effect and table.effect.name
     if table.effect:
         advice = " Correct it, or pass effect=False to do without effects."
-        effects = _numbers(table, table.effect, "Effects", advice)[0]
+        effects = numbers_in(table, table.effect, "Effects", advice)[0]
 
     def own(values: Any) -> Any:
         """Copy from a frame, which the user may yet change, but not from a file."""
@@ -89,7 +89,8 @@ def _with_given(rows: Dataset, ids: Any, effect: Any) -> Dataset:
     return replace(rows, effect=values, effect_name=name, notes=rows.notes + notes)
 
 
-def _numbers(table: Table, column: Column, name: str, advice: str = "") -> tuple[Floats, Inexact]:
+def numbers_in(table: Table, column: Column, name: str, advice: str = "") -> tuple[Floats, Inexact]:
+    """Return a column's numbers, or refuse a bad cell by its place. `name` says what they are."""
     try:
         return parse_numbers(p_values_in(column.values), name)
     except BadValueError as error:

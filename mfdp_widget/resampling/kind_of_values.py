@@ -45,8 +45,6 @@ def without_totals(table: Samples) -> tuple[Samples, tuple[Diagnostic, ...]]:
 
 def on_values(values: Floats, table: Samples, *, counts: bool | None) -> Iterator[Diagnostic]:
     """Object if some rows of the table are not what `counts` says. None means that it is unsaid."""
-    if counts:
-        _refuse_negative(table)
     if not values.size or np.nanmin(values) < 0:
         return
     are_whole = np.array_equal(values, values.round(), equal_nan=True)
@@ -94,10 +92,13 @@ def _why_no_counts(table: Samples, means: Floats, dispersions: Floats, *, are_wh
     totals = np.sum(table.block_by_block(lambda block: np.nansum(block, axis=0)), axis=0)
     if not are_whole and np.allclose(totals, 1e6, rtol=0.02):
         return "Each sample's values add up to a million"
+    if not are_whole and np.allclose(totals, totals[0], rtol=1e-5):
+        return f"Each sample's values add up to {totals[0]:,.0f}"
     return ""
 
 
-def _refuse_negative(table: Samples) -> None:
+def refuse_negative(table: Samples) -> None:
+    """Refuse counts below 0."""
     if (least := np.fmin.reduce(table.stored, None, initial=0)) < 0:
         row, column = (int(where[0]) for where in (table.values == least).nonzero())
         raise InputError(

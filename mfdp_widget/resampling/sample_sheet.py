@@ -10,8 +10,9 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import words
-from mfdp_widget.inputs.ids.matching import as_series_if_named
+from mfdp_widget.inputs.ids.matching import as_series_if_named, is_numbering
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
+from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 from mfdp_widget.text import listed, show
@@ -22,8 +23,42 @@ _NAMES_LABELS = re.compile(
     r"|animal|mouse|rat|participant|individual|litter|cage|family|replicate|rep|id|group|cohort"
     r"|chip|slide|flowcell|scanner|cluster)(?: ?(?:id|no|nr|num|number|code))?$"
 )
+# Fewer than for numbers, since "None" or "ND" may well be a level.
+_MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A")
 # In a genotype, capitals are all that tells "Aa" from "aa".
 _GENOTYPE = re.compile(r"(?:([a-z])/?\1[ ;]*)+")
+
+
+def read_sheet(path: Any) -> Any:
+    """Return a file's table as a frame. A column is numbers only if that loses nothing."""
+    import pandas as pd
+
+    from mfdp_widget.inputs.files.reading import read_table  # It loads pandas.
+
+    try:
+        table = read_table(path, None, None, as_typed=True)
+    except InputError as error:
+        raise InputError(f"In the sample sheet: {error}") from None
+    columns = []
+    for column in table.columns:
+        cells = pd.Series(column.values, name=column.name).reset_index(drop=True)
+        if cells.dtype.kind == "O":
+            cells = cells.mask(cells.isin(_MISSING))
+            known = [str(cell) for cell in cells.dropna()]
+            # A name such as 007 must stay as it is written.
+            if all(is_number(cell) and not re.match(r"0\d", cell) for cell in known):
+                cells = pd.Series(column.numbers, name=column.name)
+        columns.append(cells)
+    return pd.concat(columns, axis=1)
+
+
+def names_in(given: Any) -> list[Any]:
+    """Return each part of a sheet, or of a value for each sample, that may name the samples."""
+    given = as_series_if_named(as_pandas_if_frame(given))
+    if not (is_pandas(given, "Series") or is_pandas(given, "DataFrame")):
+        return []
+    columns = [cells for _, cells in given.items()] if given.ndim == 2 else []
+    return [given.index] * (not is_numbering(given.index)) + columns
 
 
 def per_sample(samples: Samples, given: Any, name: str) -> tuple[Any, tuple[Diagnostic, ...]]:
@@ -89,6 +124,11 @@ def combined(columns: Iterable[Counts]) -> Counts:
     for each in columns:
         codes = pd.factorize(codes * (int(each.max()) + 1) + each)[0]
     return np.asarray(codes, np.int64)
+
+
+def first_of_each(codes: Counts) -> Counts:
+    """Return where each code first occurs."""
+    return np.unique(codes, return_index=True)[1]
 
 
 def is_fixed_within(units: Counts, codes: Counts) -> bool:

@@ -1,10 +1,8 @@
-"""The measurements: a checked copy, with a row for each hypothesis and a column for each sample."""
+"""The measurements, with a row for each hypothesis and a column for each sample."""
 
 from __future__ import annotations
 
 import math
-import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -13,33 +11,33 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Floats, Mask, read_only
 from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.errors import InputError
-from mfdp_widget.inputs.columns import names
+from mfdp_widget.inputs.columns.column import columns_of_frame
+from mfdp_widget.inputs.columns.roles import MEAN
+from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.dataset import Layout
-from mfdp_widget.inputs.held_objects import is_anndata
 from mfdp_widget.inputs.ids.matching import Axis, CountError, Match, is_numbering, match
 from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values import other_frames
-from mfdp_widget.inputs.values.number_text import is_number
-from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
+from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
 from mfdp_widget.resampling.progress import progress
 from mfdp_widget.text import counted, show
 
-# Squares of anything larger could overflow.
-_LARGEST = 1e150
 _VALUES_AT_ONCE, FEWEST_IN_A_BLOCK = 1 << 17, 16
 # In values. The first keeps the checks quick, and the second keeps them small where rows are long.
 _LOOKED_AT, _MOST_LOOKED_AT = 1 << 16, 1 << 23
-# The zeros of a sparse matrix cost as much time as any other value, and more than this takes hours.
-_MOST_VALUES = 10**10
 # A user's test gets them all at once, and this many take 8 GB.
 _MOST_MADE_DENSE = 10**9
-_NUMBERED_IDS = re.compile(r"unnamed 0|(?:\w+ )*(?:gene|entrez|(?:gene|entrez|probe)?id)")
 
 _Result = TypeVar("_Result")
+
+
+class TooLittleError(InputError):
+    """The samples hold too little to test. One cell type of several is then left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +47,15 @@ class Samples:
     values: Any
     ids: Any = None
     columns: Any = None
-    # An AnnData's `obs` and `var`.
+    # An AnnData's `obs`; its `var`, or the columns of a table that are no samples.
     annotations: Any = None
     row_annotations: Any = None
     # Whether a first column, of ids, was taken off the table.
     lost_a_column: bool = False
+    # On how the table was read.
+    notes: tuple[Diagnostic, ...] = ()
+    # Whether `values` are still the user's, of any type of number. `keeping` makes them ours.
+    is_borrowed: bool = False
     # The rows that are tested, unless all are. `shape` and the blocks know of no others.
     tested: Counts | None = None
     # What the blocks and `row` make of the values, as counts become logarithms.
@@ -68,7 +70,7 @@ class Samples:
     @property
     def stored(self) -> Floats:
         """All the values, but for the zeros of a sparse matrix."""
-        stored: Floats = self.values.data if _is_sparse(self.values) else self.values
+        stored: Floats = self.values.data if is_sparse(self.values) else self.values
         return stored
 
     @property
@@ -129,37 +131,40 @@ class Samples:
         index = self.ids.index if is_pandas(self.ids, "Series") else self.ids
         return {"own_ids": read_only(as_ids(self.ids).copy()), "layout": Layout(index=index)}
 
+    def other_columns(self, means: Floats) -> Table:
+        """Return the mean of each tested row, and the rows' annotations."""
+        import pandas as pd
+
+        frame = pd.DataFrame({MEAN: self.for_every_row(means)})
+        if self.row_annotations is not None:
+            own = self.row_annotations.rename(columns={MEAN: f"{MEAN} (var)"})
+            frame = pd.concat([frame, own.reset_index(drop=True)], axis=1)
+        return Table(columns_of_frame(frame)).with_label()
+
     def among(self, rows: Mask | slice) -> Samples:
         """Return the same table, of whose tested rows only these are still tested."""
         tested = np.arange(self.shape[0]) if self.tested is None else self.tested
         return replace(self, tested=tested[rows])
 
-    def keeping(self, kept: Mask) -> Samples:
-        """Drop the other samples. To save memory this reuses `values`, so use only the result."""
-        if kept.all():
+    def keeping(self, kept: Mask | None = None) -> Samples:
+        """Return these samples, or all, in a matrix of our own."""
+        at = np.arange(self.shape[1]) if kept is None else np.flatnonzero(kept)
+        is_whole = at.size == self.shape[1]
+        if is_whole and not self.is_borrowed:
             return self
-        values, count = self.values, int(kept.sum())
-        if _is_sparse(values):
-            values = values[:, np.flatnonzero(kept)]
-        else:
-            for block in replace(self, tested=None).blocks():
-                block[:, :count] = block[:, kept]
-            values = values[:, :count]
-        columns = np.flatnonzero(kept) if self.columns is None else self.columns[kept]
-        return replace(self, values=values, columns=columns)
-
-    def summed(self, codes: Counts) -> Samples:
-        """Add up the samples that share a code. Each sum is named after its first sample."""
-        first = np.unique(codes, return_index=True)[1]
-        if first.size == codes.size:
-            return self
-        sums = self.values @ membership(codes).T
-        columns = first if self.columns is None else self.columns[first]
-        return replace(self, values=sums.tocsr() if _is_sparse(sums) else sums, columns=columns)
+        if is_sparse(self.values):
+            values = (self.values if is_whole else self.values[:, at]).tocsr().astype(np.float64)
+            values.sum_duplicates()
+        else:  # Block by block, or picking the columns would make a second copy.
+            values = np.empty((len(self.values), at.size))
+            for start in range(0, len(values), step := _VALUES_AT_ONCE // at.size + 1):
+                values[start : start + step] = self.values[start : start + step][:, at]
+        columns = self.columns if is_whole else at if self.columns is None else self.columns[at]
+        return replace(self, values=values, columns=columns, is_borrowed=False)
 
     def dense(self) -> Floats:
         """Return the rows that are tested, in one array."""
-        if _is_sparse(self.values) and (size := math.prod(self.shape)) > _MOST_MADE_DENSE:
+        if is_sparse(self.values) and (size := math.prod(self.shape)) > _MOST_MADE_DENSE:
             raise InputError(
                 f"A function as test= gets a sparse matrix as a dense one, of at most 10⁹ values, "
                 f"but this has {size:,}. Use a test that is built in, or fewer rows or samples."
@@ -209,11 +214,18 @@ class Samples:
         )
 
 
-def membership(codes: Counts) -> Any:
+def row_means(values: Floats) -> Floats:
+    """Return the mean of each row's values, and NaN if it has none."""
+    means: Floats = np.nansum(values, axis=1) / np.count_nonzero(~np.isnan(values), axis=1)
+    return means
+
+
+def membership(codes: Counts, count: int | None = None) -> Any:
     """Return a sparse matrix with a row for each code, which is 1 for its samples."""
     from scipy.sparse import csr_matrix
 
-    return csr_matrix((np.ones(codes.size), (codes, np.arange(codes.size))))
+    shape = None if count is None else (count, codes.size)
+    return csr_matrix((np.ones(codes.size), (codes, np.arange(codes.size))), shape)
 
 
 def as_pandas_if_frame(given: Any) -> Any:
@@ -226,90 +238,7 @@ def as_pandas_if_frame(given: Any) -> Any:
     return pd.DataFrame({each.name: other_frames.series_values(each) for each in columns})
 
 
-def checked_samples(given: Any, groups: Any = None) -> Samples:
-    """Take a frame, an array, a sparse matrix, an xarray or an AnnData."""
-    if isinstance(given, str | os.PathLike):
-        raise InputError(
-            f"samples must be measurements, but found the text or path {show(given)}. Read the "
-            "file first, as with pandas.read_csv(path, index_col=0)."
-        )
-    given = as_pandas_if_frame(given)
-    if is_pandas(given, "DataFrame"):
-        samples = _from_frame(given)
-    elif is_anndata(given):
-        samples = _from_anndata(given)
-    elif is_loaded(given, "xarray", "DataArray"):
-        samples = _from_xarray(given, groups)
-    else:
-        samples = Samples(_matrix(given))
-    _check_values(samples)
-    return samples
-
-
-def _from_frame(frame: Any) -> Samples:
-    has_ids = frame.shape[1] > 1 and is_numbering(frame.index) and _holds_ids(frame.iloc[:, 0])
-    ids, frame = (frame.iloc[:, 0], frame.iloc[:, 1:]) if has_ids else (frame.index, frame)
-    values = np.empty(frame.shape)
-    for position, (name, column) in enumerate(frame.items()):
-        values[:, position] = _numbers(column, f"The measurements in column {show(name)}")
-    return Samples(values, ids.copy(), frame.columns, lost_a_column=has_ids)
-
-
-def _from_xarray(array: Any, groups: Any) -> Samples:
-    """Take the dimension of the samples from the groups, if those are an xarray too."""
-    if (
-        is_loaded(groups, "xarray", "DataArray")
-        and array.ndim == 2
-        and groups.dims == array.dims[:1]
-    ):
-        array = array.T
-    values = _matrix(array.data)
-    return Samples(values, *(array.indexes.get(name) for name in array.dims))
-
-
-def _holds_ids(column: Any) -> bool:
-    """Return whether the first column holds ids: text, or whole numbers named like "gene_id"."""
-    if column.dtype.kind in "iu":
-        return bool(_NUMBERED_IDS.fullmatch(names.words(column.name)) and column.is_unique)
-    cells = column.dropna().head(100).tolist()
-    return bool(cells) and all(isinstance(cell, str) and not is_number(cell) for cell in cells)
-
-
-def _from_anndata(data: Any) -> Samples:
-    if (matrix := data.X) is None:
-        raise InputError("The AnnData has no X. Set it to the layer that you mean to test.")
-    _check_size(matrix)
-    if hasattr(matrix, "to_memory"):  # A sparse matrix that is still on disk.
-        matrix = matrix.to_memory()
-    values = _matrix(matrix, transpose=True)
-    return Samples(values, data.var_names.copy(), data.obs_names, data.obs, data.var)
-
-
-def _matrix(given: Any, *, transpose: bool = False) -> Any:
-    if _is_sparse(given) and given.ndim == 2:
-        _check_size(given)
-        matrix = (given.T if transpose else given).tocsr(copy=True)
-        matrix.data = _numbers(matrix.data, "The measurements").astype(np.float64, copy=False)
-        matrix.sum_duplicates()
-        return matrix
-    array = _numbers(given, "The measurements")
-    if array.ndim != 2:
-        raise InputError(
-            "The samples must be a table, with a row for each hypothesis and a column for each "
-            f"sample, but have the shape {array.shape}. Reshape them to two dimensions."
-        )
-    return np.array(array.T if transpose else array, np.float64, order="C")
-
-
-def _check_size(matrix: Any) -> None:
-    if (size := math.prod(matrix.shape)) > _MOST_VALUES:
-        raise InputError(
-            f"Resampling takes at most 10¹⁰ values, zeros included, but the matrix has {size:,}. "
-            "Drop the rows that are almost all zero, or sum the cells of each animal or patient."
-        )
-
-
-def _numbers(given: Any, name: str) -> Any:
+def as_numbers(given: Any, name: str) -> Any:
     """Unlike p-values, measurements may be True and False, and float32 needs no decimals."""
     refuse_dask(given)
     if getattr(getattr(given, "dtype", None), "kind", "O") in "bfiu":
@@ -322,28 +251,11 @@ def _numbers(given: Any, name: str) -> Any:
 
 
 def _dense(values: Any) -> Floats:
-    dense: Floats = values.toarray() if _is_sparse(values) else values
+    dense: Floats = values.toarray() if is_sparse(values) else values
     return dense
 
 
-def _is_sparse(values: Any) -> bool:
+def is_sparse(values: Any) -> bool:
+    """Return whether it is a sparse matrix of scipy's."""
     sparse = sys.modules.get("scipy.sparse")
     return sparse is not None and bool(sparse.issparse(values))
-
-
-def _check_values(samples: Samples) -> None:
-    rows, count = samples.shape
-    if not rows or count < 2:
-        raise InputError(
-            "The table needs a row for each hypothesis and at least two columns of samples, but "
-            f"found {counted(rows, 'row', 'rows')} and {counted(count, 'column', 'columns')}."
-        )
-    stored = samples.stored
-    ends = (np.fmin.reduce(stored, None, initial=0), np.fmax.reduce(stored, None, initial=0))
-    if abs(worst := max(ends, key=abs)) > _LARGEST:
-        row, column = (int(where[0]) for where in (samples.values == worst).nonzero())
-        raise InputError(
-            f"The measurements must be finite and below {_LARGEST:g}, but found {worst} in row "
-            f"{row}, {samples.name_of(column)}. If it is the logarithm of 0, take that of 1 plus "
-            "the value; if it stands for no measurement, make it NaN."
-        )

@@ -21,6 +21,7 @@ from mfdp_widget.display.promise import joined
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.export.state import Kept
+from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.page_text import as_labels
 from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
@@ -65,6 +66,7 @@ class Presenter:
             "columns": list(columns),
             "warnings": [found.message for found in fit.verdict.warnings],
             "hasSamples": bool(fit.dataset.copies and fit.dataset.copies.by_group(0)),
+            "hasMa": RowDisplay(fit.dataset).has_ma,
             "settings": _settings(fit),
             "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
         }

@@ -4,9 +4,11 @@ import tracemalloc
 import warnings
 
 import numpy as np
+from scipy import sparse
 
 import mfdp_widget as mfdp
 from mfdp_widget.resampling import progress
+from mfdp_widget.resampling.linear.pseudobulk import summed
 from tests.benchmarks.timing import medians, print_table
 
 COPIES = 999
@@ -148,6 +150,52 @@ def print_memory():
     print_table(["peak MB at 100 × 20", "a million copies"], [["linear_model", most]])
 
 
+def single_cells(share, cells=100_000, genes=20_000):
+    """Counts of 20 donors in 10 cell types, in no order, of which a `share` are not 0."""
+    import anndata
+
+    rng, in_a_cell = np.random.default_rng(1), int(genes * share)
+    spacing = genes // in_a_cell
+    indices = rng.integers(spacing, size=(cells, in_a_cell), dtype=np.int32)
+    indices += np.arange(in_a_cell, dtype=np.int32) * spacing
+    counts = rng.integers(1, 6, indices.size, np.uint8).astype(np.float32)
+    starts = np.arange(cells + 1, dtype=np.int32) * in_a_cell
+    donor, kind = rng.integers(20, size=cells), rng.integers(10, size=cells)
+    obs = {"donor": donor, "cell_type": kind, "condition": donor % 2}
+    data = anndata.AnnData(sparse.csr_matrix((counts, indices.ravel(), starts), (cells, genes)))
+    data.obs = data.obs.assign(**obs).astype(str).astype("category")
+    return data
+
+
+def print_single_cells():
+    import scanpy
+
+    def row(share):
+        data = single_cells(share)
+        pools = data.obs.groupby(["donor", "cell_type"], observed=True).ngroup().to_numpy()
+        options = {"contrast": "condition", "subject": "donor", "by": "cell_type", "counts": True}
+        runs = [
+            lambda: scanpy.get.aggregate(data, ["donor", "cell_type"], "sum"),
+            lambda: summed(data.X.T, np.arange(pools.size), pools),
+            lambda: mfdp.linear_model(data, "~ condition", **options),
+        ]
+        theirs, ours, whole = medians(runs, rounds=3)
+        size = (data.X.data.nbytes + data.X.indices.nbytes) / 1e6
+        most = [peak(lambda _: runs[2](), None)]
+        most.append(peak(lambda _: our_model(data, None, "~ condition", **options), None))
+        return [f"{share:.0%}", f"{ours / theirs:.2f}", f"{whole:.1f}", f"{size:.0f}", *most]
+
+    heading = [
+        "100,000 × 20,000, not 0",
+        "summing ÷ scanpy",
+        "seconds",
+        "MB",
+        "peak MB more",
+        "with the bounds",
+    ]
+    print_table(heading, [row(share) for share in (0.01, 0.05)])
+
+
 def peak(run, count):
     tracemalloc.start()
     run(count)
@@ -164,3 +212,4 @@ if __name__ == "__main__":
     print_weights()
     print_ties()
     print_memory()
+    print_single_cells()

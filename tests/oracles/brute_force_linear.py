@@ -83,6 +83,11 @@ def copies(values, x, z, orders, prior=None):
     return found
 
 
+def through_origin(values, x, z):
+    """Return the p-values of one column, where the design may lack an intercept."""
+    return np.array([weighted(row, np.ones(row.size), x, z)[0] for row in values])
+
+
 def weighted(row, roots, x, z):
     """Return the p-value and the coefficient of one column, by weighted least squares."""
     seen = ~np.isnan(row)

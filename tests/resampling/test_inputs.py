@@ -191,7 +191,7 @@ def test_an_error_in_a_users_test_says_how_it_was_called():
         (sparse.csr_array(np.eye(8) * 1e200), GROUPS, {}, r"1e\+200 in row 0, column 0"),
         (FRAME.assign(s1="<LOD"), GROUPS, {}, "column 's1' must be numbers, but found the text"),
         (VALUES + 1j, GROUPS, {}, "must be numbers"),
-        ("samples.csv", GROUPS, {}, "Read the file first"),
+        ("samples.csv", GROUPS, {}, "There is no file 'samples.csv'"),
         (dask.array.from_array(VALUES), GROUPS, {}, "Dask"),
         (VALUES, GROUPS, {"test": "t"}, '"welch", "wilcoxon" or a function'),
         (VALUES, GROUPS, {"test": lambda x, g: x[0]}, "has 8 values, but there are 40 hypotheses"),

@@ -34,7 +34,7 @@ def counts(rng, depths):
 def with_length():
     rng = np.random.default_rng(0)
     table = pd.DataFrame(counts(rng, np.ones(6)), columns=["c1", "c2", "c3", "ko1", "ko2", "ko3"])
-    table.insert(0, "Length", rng.integers(300, 8000, 300))
+    table.insert(0, "Size", rng.integers(300, 8000, 300))
     return table
 
 
@@ -49,7 +49,7 @@ def by_fold_change():
 SMOOTH = signal.lfilter([1], [1, -0.9], NOISE.reshape(-1, 60)[:20])
 FOUR = np.arange(20) < 4
 BROKEN = {
-    "length": (np.log2(1 + with_length()), np.arange(7) > 3, "other_scale", "'Length' is on an"),
+    "length": (np.log2(1 + with_length()), np.arange(7) > 3, "other_scale", "'Size' is on an"),
     "raw counts": (counts(np.random.default_rng(0), np.ones(12)), SECOND, "raw_counts", "counts=T"),
     "spread": (NOISE * (3 - 2 * SECOND), SECOND, "unequal_spread", "group False.*linear_model"),
     "a little in a small group": (

@@ -37,7 +37,7 @@ const figures = (title: string, options = {}): Download[] =>
     kind,
     options,
   }));
-const downloads = ({ contrasts }: Scene): Download[] => [
+const downloads = ({ contrasts, hasMa }: Scene): Download[] => [
   { label: "Table (CSV)", name: "mfdp-table", kind: "csv" },
   {
     label: "Table with all your columns",
@@ -47,6 +47,7 @@ const downloads = ({ contrasts }: Scene): Download[] => [
   },
   ...figures("Figure"),
   ...figures("Volcano", { view: "volcano" }),
+  ...(hasMa ? figures("MA", { view: "ma" }) : []),
   ...(contrasts ? figures("Contrasts", { view: "contrasts" }) : []),
   { label: "Report in one file (HTML)", name: "mfdp-report", kind: "html" },
 ];

@@ -97,6 +97,8 @@ interface SceneTrait {
   warnings: string[];
   /** Whether a row has measurements to show by group. */
   hasSamples: boolean;
+  /** Whether the rows have an effect and a mean, for an MA plot. */
+  hasMa: boolean;
   /** `c` is null if the method has none. `others` are the further options that were given, as text. */
   settings: { c: number | null; tuned: boolean; others: string[]; whyFixed?: string };
   gammaStops: Rejection[];

@@ -3,6 +3,7 @@
 import io
 import textwrap
 import threading
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -15,14 +16,16 @@ from matplotlib.transforms import Affine2D
 from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.options import check_choice
 from mfdp_widget.analysis.subset import false_by
-from mfdp_widget.display.placement import Placement
+from mfdp_widget.display.placement import WHOLE, Placement
 from mfdp_widget.display.plot import CAVEAT_COLOUR, plot_envelope
 from mfdp_widget.display.promise import joined
+from mfdp_widget.errors import InputError
 from mfdp_widget.export.figures.contrasts import ContrastsPicture
 from mfdp_widget.export.figures.fonts import with_fonts
 from mfdp_widget.export.figures.volcano import legend_lines, notes_on, plot_volcano
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.writing import FIGURE_MAKER
+from mfdp_widget.inputs.annotations.shown import MA
 from mfdp_widget.text import show_fdp
 
 _STYLE: dict[Any, Any] = {
@@ -62,7 +65,9 @@ def render(
     findings: Findings, kind: str, *, xscale: str = "log", dpi: float = 300, view: str = "envelope"
 ) -> bytes:
     """Return the content of a "png", "svg" or "pdf" file."""
-    view = check_choice(view, "view", ("envelope", "volcano", "contrasts"))
+    view = check_choice(view, "view", ("envelope", "volcano", "ma", "contrasts"))
+    if view in ("volcano", "ma"):
+        findings, view = _with_axis(findings, is_ma=view == "ma"), "volcano"
 
     def drawn() -> bytes:
         figure, content = _draw(findings, xscale, view), io.BytesIO()
@@ -72,6 +77,20 @@ def render(
     # The user's style stays out: a dark theme or LaTeX would spoil the file.
     with _ONE_STYLE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]):
         return with_fonts(drawn, are_embedded=kind != "svg")
+
+
+def _with_axis(findings: Findings, *, is_ma: bool) -> Findings:
+    """Keep the view on screen if it is of this kind, and otherwise take that kind's first."""
+    shown, view = findings.shown, findings.state.view
+    if is_ma and not shown.has_ma:
+        raise InputError(
+            "An MA plot needs an effect, and a column of means such as baseMean, AveExpr or "
+            "logCPM. The data lacks one of them."
+        )
+    if (shown.x_axis(view.x)[0] == MA) != is_ma:
+        first = shown.axes[0] if shown.given_x == MA else ""
+        view = view._replace(x=MA if is_ma else first, window=WHOLE)
+    return replace(findings, state=replace(findings.state, view=view))
 
 
 def _draw(findings: Findings, xscale: str, view: str) -> Figure:

@@ -1,6 +1,7 @@
-"""The volcano or the Manhattan plot in matplotlib, with its names and its selections."""
+"""The volcano, MA or Manhattan plot in matplotlib, with its names and its selections."""
 
 import itertools
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,15 +38,17 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
     """Draw the rows in the view's window. One beyond an axis sits on its edge, in a ring."""
     state, p, across = findings.state, placement.p, placement.axis
     scaled, placed = across.scaled(), placement.within(state.view.window)
-    (low, high), most = placement.across["domain"], placement.up["decades"]
-    with np.errstate(divide="ignore"):
-        decades = -np.log10(p)
-    x, y = scaled.clip(low, high), decades.clip(0, most * 1.04)
-    is_beyond = placed & ((x != scaled) | (p == 0))
-    ends, heights = (
-        np.array([low, high]) + np.array([-0.02, 0.02]) * (high - low),
-        np.array([0, 1.1 * most]),
-    )
+    x, ends = _on_axis(scaled, placement.across)
+    is_beyond = x != scaled
+    if placement.effect:
+        y, heights = _on_axis(placement.effect.scaled(), placement.up)
+        is_beyond |= y != placement.effect.scaled()
+    else:
+        most = placement.up["decades"]
+        with np.errstate(divide="ignore"):
+            y, heights = (-np.log10(p)).clip(0, most * 1.04), np.array([0, 1.1 * most])
+        is_beyond |= p == 0
+    is_beyond &= placed
     if state.view.window != WHOLE:
         ends, heights = placement.limits(state.view.window)
         if heights[1] <= heights[0]:  # The window lies wholly in the margin under p = 1.
@@ -53,7 +56,13 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
         x, y = x.clip(*ends), y.clip(*heights)
     x = np.exp2(x.clip(max=1023)) if across.is_log else x
     _draw_x_axis(ax, across, *ends)
-    _draw_p_axis(ax, most, *heights)
+    ax.spines[["top", "right"]].set_visible(False)
+    if placement.effect:
+        ax.set_ylim(*heights)
+        ax.set_ylabel(textwrap.fill(drawable(placement.up["name"]), 50), parse_math=False)
+        ax.axhline(0, color="black", linewidth=0.5, zorder=4)
+    else:
+        _draw_p_axis(ax, most, *heights)
 
     rejected = findings.rejected.held
     layers = [_Layer("not rejected", ~rejected, "#b0b4ba", "o", 2.2)]
@@ -74,10 +83,11 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
         handles += ax.plot(
             x[is_beyond], y[is_beyond], "o", color="black", mfc="none", ms=5, mew=0.5
         )
-        names.append("off the scale, or p = 0")
+        names.append("off the scale" + ", or p = 0" * (not placement.effect))
     _draw_legend(ax, handles, [shortened(name, _LONGEST_IN_LEGEND) for name in names])
 
-    if (threshold := findings.rejected.threshold) is not None and findings.rejected.size:
+    threshold = findings.rejected.threshold
+    if threshold is not None and findings.rejected.size and not placement.effect:
         lowest = min(-np.log10(max(threshold, 5e-324)), most * 1.02)
         ax.axhspan(lowest, max(heights[1], lowest), color=BLUE, alpha=0.06, linewidth=0)
 
@@ -94,6 +104,12 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
     wanted = zip(labels, x[rows], y[rows], are_optional.tolist(), strict=True)
     avoided: Floats = np.column_stack((x, y))[np.r_[best, asked]]
     name_points(ax, list(wanted), avoided, _TOP_HITS)
+
+
+def _on_axis(values: Floats, axis: dict[str, Any]) -> tuple[Floats, Floats]:
+    """Return the values, moved onto an even axis if they lie beyond it, and that axis' ends."""
+    low, high = axis["domain"]
+    return values.clip(low, high), np.array([low, high]) + np.array([-0.02, 0.02]) * (high - low)
 
 
 class _Layer(NamedTuple):
@@ -189,4 +205,3 @@ def _draw_p_axis(ax: Axes, most: float, low: float, high: float) -> None:
             ax.set_yticks([0, 2, 5, 10, 20, 50, 100, 200, 300])
     ax.set_ylim(low, high)
     ax.set_ylabel("−log₁₀ p")
-    ax.spines[["top", "right"]].set_visible(False)

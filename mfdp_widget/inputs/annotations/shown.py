@@ -25,6 +25,8 @@ from mfdp_widget.text import show
 # More would not fit in a list to choose from.
 _MOST_OFFERED = 200
 _MANHATTAN, _ROW = "chromosome and position", "row"
+# As an x axis, this is the mean, and the effect then takes the place of the p-value.
+MA = "MA plot"
 
 
 class RowDisplay:
@@ -116,7 +118,12 @@ class RowDisplay:
             first = [roles.MEAN]  # An F-test has no effect to show.
         first = [*self._statistic_for_effect, *first]
         numeric = (name for name in self.offered if self.others[name].has_numbers)
-        return list(dict.fromkeys([*first, _ROW, *self._given_axes, *numeric]))
+        return list(dict.fromkeys([*first, _ROW, *self._given_axes, *numeric, *[MA] * self.has_ma]))
+
+    @property
+    def has_ma(self) -> bool:
+        """Whether the rows have an effect and a mean."""
+        return self._has_effect and roles.find_mean(self.others) is not None
 
     @property
     def _statistic_for_effect(self) -> list[str]:
@@ -131,12 +138,20 @@ class RowDisplay:
         name = chosen if chosen in self.axes else self.given_x or self.axes[0]
         return name, self._axis(name)
 
+    def effect_axis(self) -> XAxis:
+        """Return the effects, if there are any, as an axis."""
+        assert self.dataset.effect is not None
+        kind: Any = "ratio" if self.dataset.has_ratios else "effect"
+        return XAxis(self._effect_name, self.dataset.effect, kind)
+
     def _axis(self, name: str) -> XAxis:
         dataset, others = self.dataset, self.others
         if name in self._given_axes:
             return self._given_axes[name]
         if name == self._effect_name and dataset.effect is not None:
-            return XAxis(name, dataset.effect, "ratio" if dataset.has_ratios else "effect")
+            return self.effect_axis()
+        if name == MA and (mean := roles.find_mean(others)):
+            name = mean
         if name in others:
             return x_axis.of_numbers(name, others[name].numbers)
         if name == _MANHATTAN and (locus := roles.find_locus(others)):

@@ -18,7 +18,7 @@ _COUNTER = re.compile(r"(?:\.?\d+)?")
 _ACCESSION = re.compile(r"^(?!rs)[A-Za-z]+_?\d{5}")
 
 
-def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Column | None:
+def find_ids(columns: Sequence[Column], p: Column | None, effect: Column | None) -> Column | None:
     """Take row names, a column named like ids, any text that tells rows apart, or row numbers."""
     others = [column for column in columns if column not in (p, effect)]
     first = others[0] if others and others[0].position == 0 else None
@@ -26,7 +26,7 @@ def find_ids(columns: Sequence[Column], p: Column, effect: Column | None) -> Col
     found = found and (genes_behind(found.first_cells, others[1:]) or found)
     found = found or _named_like_ids(others) or next(filter(_holds_labels, others), None)
     if found:
-        return _of_the_same_contrast(found, columns, p)
+        return _of_the_same_contrast(found, columns, p) if p else found
     if first and names.says_nothing(first.name) and first.is_whole and first.share_distinct == 1:
         return first
     return _stacked(others)

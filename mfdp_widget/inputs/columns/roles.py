@@ -24,6 +24,11 @@ _USEFUL = re.compile(
     r"base ?mean|ave ?expr|log ?cpm|mean(?: expr\w*| obs)?|maf|eaf|a1 ?freq|size|overlap"
     r"|(?:\w+ )?(?:description|title|biotype|protein names?)"
 )
+_MEANS = re.compile(
+    r"base ?mean|ave ?expr|a ?mean|(?:ave ?)?log ?cpm|a"
+    r"|(?:log ?\d* )?(?:mean|ave|avg|average)(?: log ?\d*)?"
+    r"(?: (?:expr|obs|intens|abund|count|tpm|cpm)\w*)?"
+)
 _MOST_USEFUL = 3
 
 _Named = Mapping[str, Column]
@@ -56,6 +61,11 @@ def find_locus(others: _Named) -> tuple[str, str] | None:
     position = next((name for name in places if others[name].has_numbers), None)
     chromosome = next(iter(_named(others, CHROMOSOME)), None)
     return (chromosome, position) if chromosome and position else None
+
+
+def find_mean(others: _Named) -> str | None:
+    """Return the column of each row's mean over all the samples."""
+    return next((name for name in _named(others, _MEANS) if others[name].has_numbers), None)
 
 
 def is_start(name: str) -> bool:

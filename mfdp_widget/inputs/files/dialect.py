@@ -48,7 +48,7 @@ def on_one_line(lines: list[str]) -> list[str] | None:
     return None
 
 
-def find_dialect(lines: list[str]) -> tuple[str, Layout]:
+def find_dialect(lines: list[str], *, has_p: bool) -> tuple[str, Layout]:
     """Try each separator that occurs. A single column counts as separated by tabs."""
     filled = [at for at, line in enumerate(lines) if line.strip() and not line.startswith("#")]
     trial = lines[: filled[_TRIAL_LINES]] if len(filled) > _TRIAL_LINES else lines
@@ -59,8 +59,8 @@ def find_dialect(lines: list[str]) -> tuple[str, Layout]:
         present = [mark for mark in _SEPARATORS if mark in text] or ["\t"]
         if "\t" in present and SPACES not in present:
             present.append(SPACES)
-        separator = max(present, key=lambda mark: len(present) > 1 and _merit(trial, mark))
-    return separator, _layout(lines, separator)
+        separator = max(present, key=lambda mark: len(present) > 1 and _merit(trial, mark, has_p))
+    return separator, _layout(lines, separator, has_p)
 
 
 def _is_one_column(lines: list[str]) -> bool:
@@ -74,22 +74,23 @@ def _is_one_column(lines: list[str]) -> bool:
     return 2 * sum(later) > len(later) and not any(map(_TWO_CELLS.fullmatch, others))
 
 
-def _layout(lines: list[str], separator: str) -> Layout:
+def _layout(lines: list[str], separator: str, has_p: bool) -> Layout:
     filled = [line for line in lines if line.strip()]
     counts = cell_counts([line for line in filled if line[0] != "#"] or filled, separator) or [1]
     usual = median_high(counts) if len(counts) > 2 else min(counts)
     limits.check_columns(usual if separator == SPACES else max(usual, counts[0]))
     # The words of one long cell must not make as many columns.
     width = min(max(cell_counts(filled, separator), default=1), 2 * usual + _SPARE_CELLS)
-    return find_layout(rows_of(split("\n".join([*lines, ""]).encode(), separator, width)[0]))
+    rows = rows_of(split("\n".join([*lines, ""]).encode(), separator, width)[0])
+    return find_layout(rows, has_p=has_p)
 
 
-def _merit(lines: list[str], separator: str) -> tuple[bool, ...]:
-    layout = _layout(lines, separator)
+def _merit(lines: list[str], separator: str, has_p: bool) -> tuple[bool, ...]:
+    layout = _layout(lines, separator, has_p)
     rows = [cells for _, cells in layout.body if not is_comment(cells)]
     regular = sum(len(cells) == layout.width for cells in rows)
     names = [name for name in layout.header or () if name]
-    has_numbers = any(any(map(is_number, cells)) for cells in rows) or not rows
+    has_numbers = any(any(map(is_number, cells)) for cells in rows) or not (rows and has_p)
     return (
         layout.width > 1 and has_numbers,
         layout.names_p and len(names) > 1,

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS, Column, columns_of_rows
-from mfdp_widget.inputs.columns.names import id_rank, p_name
+from mfdp_widget.inputs.columns.names import id_rank, p_name, words
 from mfdp_widget.inputs.values.number_text import (
     SPREADSHEET_ERRORS,
     advice_on,
@@ -23,6 +23,7 @@ Row = tuple[int, list[str]]
 _ROWS_TO_JUDGE_BY = 30
 _LAST_COMMENTS = 10  # Of those at the top, these may be the header.
 _DASHES = re.compile(r"[-=:\s\u2010-\u2015\u2212]*")
+_OVER_IDS = re.compile(r"|(?:[a-z]+ )*(?:gene|feature|protein|[a-z]*id|name|symbol)s?")
 _LIKE_A_NUMBER = re.compile(r"[-+<>]?[\d.,]")
 
 
@@ -46,7 +47,7 @@ class Layout:
     def start(self) -> int:
         """The number of the first row of the table."""
         if not self.body:
-            raise InputError("There are no p-values: the table is empty below its header.")
+            raise InputError("The table is empty below its header.")
         return self.body[0][0]
 
     @cached_property
@@ -68,14 +69,16 @@ def commonest_width(rows: Iterable[Row]) -> int:
     return widths[0][0] if widths else 0
 
 
-def find_layout(head: Sequence[Row]) -> Layout:
+def find_layout(head: Sequence[Row], *, has_p: bool) -> Layout:
     """Prefer a header that names a p-value; then any header; then do without."""
     rows = [row for row in head if any(row[1])]
     comments = next((at for at, (_, cells) in enumerate(rows) if not is_comment(cells)), 0)
     rows = rows[max(comments - _LAST_COMMENTS, 0) :]
     if not rows:
-        raise InputError("There are no p-values: the table is empty.")
-    named = _header_naming_p(rows)
+        raise InputError("The table is empty.")
+    if not has_p and (first := _first_full_row(rows)) is not None:
+        return _with_header(rows, first, names_p=False)
+    named = _header_naming_p(rows) if has_p else None
     if named is not None:
         return _over_subheadings(rows, named) or _with_header(rows, named, names_p=True)
 
@@ -106,6 +109,23 @@ def _header_naming_p(rows: list[Row]) -> int | None:
             positions = over
             found.append((sum(map(bool, _unmarked(cells))), not is_comment(cells), at))
     return max(found)[2] if found else None
+
+
+def _first_full_row(rows: list[Row]) -> int | None:
+    """Return the header of a table whose cells may be words, and whose names may be numbers."""
+    width = commonest_width(row for row in rows if not is_comment(row[1]))
+    for at, (number, cells) in enumerate(rows[:-1]):
+        next_number, next_cells = rows[at + 1]
+        is_over_words = not any(map(is_number, next_cells))
+        if is_comment(cells):  # The last one may be the header, as in "#OTU ID".
+            is_above = is_comment(next_cells) or is_over_words or len(_unmarked(cells)) != width
+        else:
+            stands_apart = next_number > number + 1 or (all(next_cells) and not all(cells[1:]))
+            is_above = (width > 1 and not any(cells[1:])) or (is_over_words and stands_apart)
+        if not is_above and len(cells) >= width - 1:
+            names_ids = _OVER_IDS.fullmatch(words(cells[0]))
+            return at if names_ids or 2 * sum(map(is_number, cells)) < len(cells) else None
+    return None
 
 
 def _names_p(cell: str) -> bool:
@@ -175,15 +195,15 @@ def _any_header(rows: list[Row], width: int, numeric: list[int]) -> int | None:
         if cells == ["", *map(str, range(width - 1))]:  # What pandas writes for unnamed columns.
             return at
         over = [cells[i] for i in numeric if i < len(cells)]
-        words = [cell for cell in over if read_number(cell) is None]
-        if 2 * len(words) < len(over) and any(map(is_number, over)) and not is_comment(cells):
+        texts = [cell for cell in over if read_number(cell) is None]
+        if 2 * len(texts) < len(over) and any(map(is_number, over)) and not is_comment(cells):
             break
         names = [cell for cell in cells if read_number(cell) is None]
         if is_comment(cells) and width == 1:
             continue
         # A mistyped number in the first row must not pass for a name.
-        is_words = not all(_LIKE_A_NUMBER.match(x) or advice_on(x) for x in words or names)
-        is_full = 2 * sum(map(bool, cells)) >= width and (words or len(cells) != width)
+        is_words = not all(_LIKE_A_NUMBER.match(x) or advice_on(x) for x in texts or names)
+        is_full = 2 * sum(map(bool, cells)) >= width and (texts or len(cells) != width)
         if (is_words and is_full and _aligned(cells, _below(rows, at))) or not numeric:
             after_gap = rows[at][0] > rows[at - 1][0] + 1
             if header is None or after_gap or _is_above_header(rows[header][1], cells):

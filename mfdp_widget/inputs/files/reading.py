@@ -8,6 +8,7 @@ from mfdp_widget.host import is_installed
 from mfdp_widget.inputs.columns.table import Table
 from mfdp_widget.inputs.files.opening import ZIP, opened, starts_with
 from mfdp_widget.inputs.files.parquet import read_parquet
+from mfdp_widget.inputs.files.rows import Roles
 from mfdp_widget.inputs.files.text import read_text
 from mfdp_widget.text import show
 
@@ -15,8 +16,11 @@ from mfdp_widget.text import show
 WORKBOOK, PARQUET = ZIP + rb"|\xd0\xcf\x11\xe0", rb"PAR1[\x00-\x08\x15-\x19]"
 
 
-def read_table(source: Any, sheet: Any, roles: dict[str, Any], *, as_typed: bool) -> Table:
-    """Return all the columns. The user's `roles` help to tell the rows from titles and footers."""
+def read_table(source: Any, sheet: Any, roles: Roles, *, as_typed: bool) -> Table:
+    """Return all the columns. The user's `roles` help to tell the rows from titles and footers.
+
+    With None for them, the table is not expected to have p-values.
+    """
     with opened(source, sheet) as (file, packed_size, sheet, notes):
         if starts_with(file, WORKBOOK):
             if not is_installed("python_calamine"):

@@ -6,6 +6,7 @@ A *part* is a frame of successive rows under their numbers, as `splitting.split`
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -31,19 +32,30 @@ _MOST_ROWS_ABOVE, _LONGEST_FOOTER = 2, 100
 _TOTALS = {"total", "totals", "grand total", "sum"}
 
 
-def table_of_cells(cells: list[list[str]], first: int, unit: str, roles: dict[str, Any]) -> Table:
+Roles = dict[str, Any] | None
+"""The user's `p`, `ids`, `effect` and `scale`; None for a table of samples, or a sample sheet."""
+
+
+def with_their_roles(table: Table, roles: Roles) -> list[Table]:
+    """Return the table once for each column of p-values. If it has none, its ids come first."""
+    return roles_of_each(table, **roles) if roles else [replace(table, ids=table.columns[0])]
+
+
+def table_of_cells(cells: list[list[str]], first: int, unit: str, roles: Roles) -> Table:
     """Take rows of text, all of one width, such as a sheet has. `first` is the first's number."""
-    layout = layout_of_cells(cells, first)
-    tables = roles_of_each(Table(layout.columns), **roles)
+    layout = layout_of_cells(cells, first, has_p=bool(roles))
+    tables = with_their_roles(Table(layout.columns), roles)
     body = [[*row[: layout.width], END] for row in cells[layout.start - first :]]
     part = pd.DataFrame(body, np.arange(len(body)) + layout.start, dtype=str)
     return table_of_parts([part], layout, tables[0], unit)
 
 
-def layout_of_cells(cells: list[list[str]], first: int) -> Layout:
+def layout_of_cells(cells: list[list[str]], first: int, *, has_p: bool) -> Layout:
     """Find the header among such rows."""
     top = next((at for at, row in enumerate(cells) if any(row)), 0)
-    return find_layout(list(enumerate(cells[top : top + 2 * SAMPLE_ROWS], first + top)))
+    return find_layout(
+        list(enumerate(cells[top : top + 2 * SAMPLE_ROWS], first + top)), has_p=has_p
+    )
 
 
 def rows_of(part: pd.DataFrame) -> list[Row]:
@@ -86,7 +98,7 @@ def table_of_parts(
     if footer is not None:
         kept = [part.loc[: footer - 1] for part in kept if part.index[0] < footer]
     if not kept:
-        raise InputError("There are no p-values: the table is empty below its header.")
+        raise InputError("The table is empty below its header.")
     join = partial(_joined, kept)
     columns = [Column(c.position, c.name, partial(join, c.position), c) for c in layout.columns]
     lines = Column(-1, unit, partial(np.concatenate, [each.index for each in kept]))
@@ -146,12 +158,12 @@ class _Rules:
     """Judges odd rows one by one, and remembers what it has left out or filled in."""
 
     def __init__(self, layout: Layout, roles: Table, unit: str, *, is_spaced: bool) -> None:
-        assert roles.p
+        last = roles.p or layout.columns[-1]
         self._layout, self._unit, self._is_spaced = layout, unit, is_spaced
-        self.p, self._scale = roles.p.position, roles.scale
+        self.p, self._scale = last.position, roles.p and roles.scale
         self._needed = max(each.position for each in (roles.p, roles.ids, roles.effect) if each)
         numeric = (c.position for c in layout.columns if c.has_numbers and c is not roles.ids)
-        self._numeric = sorted({*numeric, self.p})
+        self._numeric = sorted({*numeric, *[self.p] * bool(roles.p)})
         self._skipped = [*self._above(), *filter(None, [layout.dashes])]
         self._short: list[int] = []
 
@@ -242,7 +254,7 @@ class _Rules:
         if is_full and cells[0].lower() in _TOTALS:
             # With a valid p-value, it may as well be the test of a total score.
             p = read_number(cells[self.p])
-            return p is None or (not p <= 1 and self._scale == "raw")
+            return p is None or not self._scale or (not p <= 1 and self._scale == "raw")
         if (is_full and any(cells[1:])) or read_number(text) is not None:
             return False
         if _FOOTNOTE.match(text) and not any(cells[1:]):

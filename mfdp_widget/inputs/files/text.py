@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,16 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.host import HAS_THREADS
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.table import Table
-from mfdp_widget.inputs.contrasts.wide import roles_of_each
 from mfdp_widget.inputs.files import blocks, limits
 from mfdp_widget.inputs.files.dialect import decimal_mark, find_dialect, first_lines, on_one_line
 from mfdp_widget.inputs.files.header import Layout
-from mfdp_widget.inputs.files.rows import are_empty, table_of_cells, table_of_parts
+from mfdp_widget.inputs.files.rows import (
+    Roles,
+    are_empty,
+    table_of_cells,
+    table_of_parts,
+    with_their_roles,
+)
 from mfdp_widget.inputs.files.splitting import SPACES, split
 from mfdp_widget.text import show
 
@@ -29,13 +34,13 @@ _THREADS = min(os.cpu_count() or 1, 4)
 _Part = tuple[pd.DataFrame, int]
 
 
-def read_text(file: IO[bytes], roles: dict[str, Any], *, as_typed: bool) -> Table:
+def read_text(file: IO[bytes], roles: Roles, *, as_typed: bool) -> Table:
     """Return a table, or a list of numbers on one line."""
     head = first_lines(blocks.lines_of(file))
-    if cells := on_one_line(head):
+    if roles and (cells := on_one_line(head)):
         return table_of_cells([[cell] for cell in cells], 1, "item", roles)
-    separator, layout = find_dialect(head)
-    tables, size = roles_of_each(Table(layout.columns), **roles), file.seek(0, os.SEEK_END)
+    separator, layout = find_dialect(head, has_p=bool(roles))
+    tables, size = with_their_roles(Table(layout.columns), roles), file.seek(0, os.SEEK_END)
     # In a large file, numbers are parsed as they are read, since their text takes more room.
     parse = _parser(separator, layout, tables, as_typed=as_typed or size < blocks.SIZE / 2)
     guessed: list[bool] = []
@@ -54,7 +59,7 @@ def _parser(
     numeric = {
         c.position for c in layout.columns if not as_typed and c.has_numbers and c not in ids
     }
-    decimal = "." if separator == "," else decimal_mark(next(iter(p.values())))
+    decimal = "." if separator == "," else decimal_mark([*p.values(), layout.columns[-1]][0])
     split_block = partial(split, separator=separator, width=layout.width, decimal=decimal)
 
     def parse(block: bytes) -> _Part:

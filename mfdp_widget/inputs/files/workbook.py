@@ -18,18 +18,18 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.column import SAMPLE_ROWS
 from mfdp_widget.inputs.columns.p_column import p_candidates
 from mfdp_widget.inputs.columns.table import Table, column_named
-from mfdp_widget.inputs.contrasts.wide import as_list, roles_of_each
+from mfdp_widget.inputs.contrasts.wide import as_list
 from mfdp_widget.inputs.files.formulas import uncomputed
 from mfdp_widget.inputs.files.opening import pick
-from mfdp_widget.inputs.files.rows import layout_of_cells, table_of_cells
+from mfdp_widget.inputs.files.rows import Roles, layout_of_cells, table_of_cells, with_their_roles
 from mfdp_widget.inputs.values.scales import check_scale
-from mfdp_widget.text import counted, show
+from mfdp_widget.text import counted, listed, show
 
 # How well a sheet suits: empty, without p-values, with what may be p-values, or naming them.
 _EMPTY, _WITHOUT_P, _MAY_HAVE_P, _NAMES_P = range(4)
 
 
-def read_workbook(file: IO[bytes], sheet: Any, roles: dict[str, Any]) -> Table:
+def read_workbook(file: IO[bytes], sheet: Any, roles: Roles) -> Table:
     """Read the sheet that is asked for, or else the only visible one that has raw p-values."""
     try:
         book = CalamineWorkbook.from_filelike(file)
@@ -44,9 +44,9 @@ def read_workbook(file: IO[bytes], sheet: Any, roles: dict[str, Any]) -> Table:
         raise InputError(f"The workbook is damaged, or has a password: {error}.") from error
     values, (top, left) = chosen.to_python(), chosen.start or (0, 0)
     table = table_of_cells(_texts(values), top + 1, "row", roles)
-    tables = roles_of_each(table, **roles)
+    tables = with_their_roles(table, roles)
     taken = {left + c.position for each in tables for c in (each.p, each.ids, each.effect) if c}
-    if cells := [cell for column, cell in uncomputed(file, name) if column in taken]:
+    if cells := [cell for column, cell in uncomputed(file, name) if column in taken or not roles]:
         raise InputError(
             f"{counted(len(cells), 'cell holds', 'cells hold')} a formula whose value was "
             f"never stored, starting with {cells[0]}. Open the workbook in a spreadsheet "
@@ -75,9 +75,7 @@ def _text(cell: object) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def _sheet_name(
-    book: CalamineWorkbook, sheet: Any, roles: dict[str, Any]
-) -> tuple[str, list[Diagnostic]]:
+def _sheet_name(book: CalamineWorkbook, sheet: Any, roles: Roles) -> tuple[str, list[Diagnostic]]:
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in sheets]
     if sheet is not None or len(names) < 2:
@@ -94,17 +92,25 @@ def _sheet_name(
             f"Only a hidden sheet has p-values. If you mean it, choose with sheet={name!r}."
         )
     suited = [name for name in shown if shown[name] == best]
+    if len(suited) > 1 and not roles:
+        raise InputError(
+            f"The workbook has several sheets: {listed(suited)}. Save the one that you mean by "
+            "itself, or pass pandas.read_excel(path, sheet_name=...)."
+        )
     name = pick(suited, 0 if len(suited) == 1 else None, "sheets")
-    message = f"Of {len(names)} sheets, {show(name)} was taken. For another, pass sheet=."
+    advice = " For another, pass sheet=." * bool(roles)
+    message = f"Of {len(names)} sheets, {show(name)} was taken.{advice}"
     return name, [Diagnostic("sheet", "note", message)]
 
 
-def _merit(sheet: CalamineSheet, roles: dict[str, Any]) -> int:
+def _merit(sheet: CalamineSheet, roles: Roles) -> int:
     if not sheet.height:
         return _EMPTY
+    if not roles:
+        return _WITHOUT_P
     p, scale = (as_list(roles["p"]) or [roles["p"]])[0], check_scale(roles["scale"])
     with suppress(InputError):
-        layout = layout_of_cells(_texts(sheet.to_python(nrows=2 * SAMPLE_ROWS)), 1)
+        layout = layout_of_cells(_texts(sheet.to_python(nrows=2 * SAMPLE_ROWS)), 1, has_p=True)
         if p is not None and column_named(layout.columns, p, "p"):
             return _NAMES_P
         if any(column.first_numbers.size for column in p_candidates(layout.columns, scale)):

@@ -33,9 +33,14 @@ class ResampledCopies(NullCopies):
     def _measure(self, cover: LineFamily) -> Kappas:
         return Screening(self._contrasts, self._rows(), self._scheme, cover)
 
+    @property
+    def _tables(self) -> Sequence[Samples]:
+        """The samples of each contrast. They all have the same rows."""
+        return [self._samples] * len(self._statistics)
+
     def _rows(self) -> Counts:
         """Return the rows that count, of all the contrasts' one after another."""
-        counts = np.tile(self._samples.for_every_row(np.ones(1)) > 0, len(self._statistics))
+        counts = np.concatenate([each.for_every_row(np.ones(1)) > 0 for each in self._tables])
         return np.flatnonzero(counts if self._kept is None else counts & self._kept)
 
     def _contrasts(self, rows: Counts) -> Contrasts:
@@ -43,8 +48,8 @@ class ResampledCopies(NullCopies):
         size = self._samples.values.shape[0]
         shares = np.split(rows, rows.searchsorted(size * np.arange(1, len(self._statistics))))
         return [
-            (replace(self._samples, tested=share - size * at if at else share), statistic)
-            for at, (share, statistic) in enumerate(zip(shares, self._statistics, strict=True))
+            (replace(table, tested=share - size * at if at else share), self._statistics[at])
+            for at, (share, table) in enumerate(zip(shares, self._tables, strict=True))
         ]
 
     def examples(self) -> list[Floats]:
@@ -109,4 +114,5 @@ class ResampledCopies(NullCopies):
 
     def measurements(self) -> Iterator[Floats]:
         """Yield the rows."""
-        return replace(self._samples, rescale=np.asarray).blocks()
+        for table in dict.fromkeys(self._tables):
+            yield from replace(table, rescale=np.asarray).blocks()

@@ -13,6 +13,7 @@ from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.resampling import sample_checks as checks
 from mfdp_widget.resampling.core.schemes import Permutations, Scheme, SignFlips
+from mfdp_widget.resampling.design.terms import MOST_COLUMNS
 from mfdp_widget.resampling.groups.row_tests import (
     Moments,
     OneSample,
@@ -31,7 +32,6 @@ from mfdp_widget.resampling.least_squares.related import (
     suspects_in,
 )
 from mfdp_widget.resampling.least_squares.row_model import RowModel
-from mfdp_widget.resampling.linear.terms import MOST_COLUMNS
 from mfdp_widget.resampling.sample_sheet import levels_alike, per_sample
 from mfdp_widget.resampling.samples import Samples, membership
 from mfdp_widget.text import counted, show

@@ -1,5 +1,6 @@
 """From samples to p-values that carry their null copies."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any
@@ -13,12 +14,15 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.clues import Clues
 from mfdp_widget.inputs.dataset import Dataset
+from mfdp_widget.inputs.held_objects import is_anndata
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.resampling.groups.copies import BuiltInCopies, GroupCopies, UsersCopies
 from mfdp_widget.resampling.groups.design import Design, TwoGroups, checked_design
+from mfdp_widget.resampling.intake import borrowed_samples
 from mfdp_widget.resampling.kind_of_values import on_values, without_totals
 from mfdp_widget.resampling.sample_checks import allowed, untested, varying_rows
-from mfdp_widget.resampling.samples import checked_samples
+from mfdp_widget.resampling.sample_sheet import names_in, read_sheet
+from mfdp_widget.resampling.samples import row_means
 from mfdp_widget.text import show
 
 # Values that differ by no more than this share are equal but for rounding errors.
@@ -45,10 +49,10 @@ def resample(
 
     Parameters
     ----------
-    samples : data frame, array_like, sparse matrix, xarray or AnnData
+    samples : path, data frame, array_like, sparse matrix, xarray or AnnData
         A row for each hypothesis and a column for each sample, NaN where missing. An AnnData is
         taken its own way round, from its `X`.
-    groups : array_like or str, optional
+    groups : array_like, str or path, optional
         One of two values for each sample, or a column of an AnnData's `obs`. A Series, a dict, an
         xarray or a sheet of the samples' names and groups is matched by name. The effect is the
         second group's mean minus the first's: True minus False, or in the order of the categories,
@@ -96,7 +100,9 @@ def resample(
     if not callable(test) and not (isinstance(test, str) and test in TwoGroups.tests):
         raise InputError(f'test must be "welch", "wilcoxon" or a function, not {show(test)}.')
     allow = check_allow(allow)
-    table, notes = without_totals(checked_samples(samples, groups))
+    groups = read_sheet(groups) if _is_a_path(groups, samples) else groups
+    table, notes = without_totals(borrowed_samples(samples, names_in(groups), groups).keeping())
+    notes += table.notes
     design = checked_design(table, groups, strata)
     copies: GroupCopies
     if callable(test):
@@ -121,9 +127,16 @@ def resample(
         copies=copies,
         stated_direction=copies.direction,
         effect_name=design.effect_name,
+        table=table.other_columns(table.row_by_row(row_means)),
         **table.named_rows(),
     )
     return wrap(Hypotheses, rows)
+
+
+def _is_a_path(groups: Any, samples: Any) -> bool:
+    """Return whether the groups are in a file. Beside an AnnData, a text names a column."""
+    is_text = isinstance(groups, str) and not is_anndata(samples)
+    return isinstance(groups, os.PathLike) or (is_text and "." in groups)
 
 
 def _are_constant(values: Floats) -> Mask:

@@ -1,13 +1,26 @@
 """What each row is fitted on, as vectors over its values, and how a null copy rearranges them."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.resampling.least_squares.projection import IN_SPAN, orthonormal, without
+
+
+class Place(NamedTuple):
+    """Where a contrast's `units` stand among those of its whole family.
+
+    A copy may hand one of them the design of a unit that the contrast lacks. So each unit of the
+    family has, in `stand_ins`, the contrast's own unit that is most like it. `has_gaps` says
+    whether that can happen.
+    """
+
+    units: Counts
+    stand_ins: Counts
+    has_gaps: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +43,8 @@ class Regressors:
         The values of each group that is compared, which might differ in spread.
     flips : bool
         Whether the units change sign too.
+    place : Place or None
+        None if it has all the units of its family.
     """
 
     nuisance: Floats
@@ -38,6 +53,7 @@ class Regressors:
     strata: Counts
     groups: dict[str, Mask] = field(default_factory=dict)
     flips: bool = False
+    place: Place | None = None
 
     @classmethod
     def of(cls, nuisance: Floats, contrast: Floats, strata: Counts, **more: Any) -> "Regressors":
@@ -68,6 +84,11 @@ class Regressors:
         return len(self.nuisance) > (0 if self.flips else self.strata.max() + 1)
 
     @property
+    def has_gaps(self) -> bool:
+        """Whether it lacks a unit that its own may be swapped with."""
+        return bool(self.place and self.place.has_gaps)
+
+    @property
     def shares(self) -> Floats:
         """Each value's share of the weight in the test."""
         shares: Floats = np.square(self.tested).mean(axis=0)
@@ -75,8 +96,9 @@ class Regressors:
 
     @property
     def by_unit(self) -> Floats:
-        """The tested vectors, with a row for each unit."""
-        return self.tested.T.reshape(self.strata.size, -1)
+        """The tested vectors, with a row for each unit of the family."""
+        own = self.tested.T.reshape(self.strata.size, -1)
+        return own[self.place.stand_ins] if self.place else own
 
     def rearranged(self, sources: NDArray[Any]) -> Floats:
         """Return `tested` under each rearrangement, with the nuisance taken out again.
@@ -84,6 +106,7 @@ class Regressors:
         A source beyond the last unit stands for a unit with its sign flipped. A vector becomes 0
         if it lands in the span of the nuisance.
         """
+        sources = sources[:, self.place.units] if self.place else sources
         moved = np.vstack([self.by_unit, -self.by_unit])[sources]
         moved = moved.reshape(len(sources), -1, len(self.tested)).swapaxes(1, 2)
         return orthonormal(without(self.nuisance, moved))[0]

@@ -10,7 +10,7 @@ from mfdp_widget.resampling.least_squares.estimates import Estimates
 from mfdp_widget.resampling.least_squares.moderation import Prior
 from mfdp_widget.resampling.least_squares.regressors import Regressors
 from mfdp_widget.resampling.least_squares.rows import Fits, Rows, joined
-from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.resampling.samples import Samples, row_means
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,22 +25,23 @@ class RowModel:
         Gives the variance of each value of some rows, as voom does.
     by_group : ndarray or None
         The variance of each value that is fitted, by its group.
+    has_trend : bool
+        Whether the prior variance follows the row's mean.
     """
 
     regressors: Regressors
     estimates: Estimates | None = None
     by_depth: Callable[[Floats], Floats] | None = None
     by_group: Floats | None = None
+    has_trend: bool = True
 
     def on(self, values: Floats, prior: Prior | None = None) -> Rows:
         """Take the nuisance out of these rows."""
         variances = self.by_depth and self.by_depth(values)
         means = None
         if self.estimates:
-            means, values = (
-                np.ma.masked_invalid(values).mean(axis=1).filled(np.nan),
-                self.estimates(values),
-            )
+            with np.errstate(invalid="ignore"):
+                means, values = row_means(values), self.estimates(values)
             if variances is not None:
                 variances = np.nan_to_num(self.estimates.matrix.power(2) @ variances.T, nan=1).T
         if self.by_group is not None:

@@ -28,8 +28,7 @@ class LinearStatistic(Statistic):
     def __init__(self, samples: Samples, model: RowModel, *, moderated: bool) -> None:
         self.model, self.arrays, regressors = model, model.arrays(samples), model.regressors
         fits, (tested, size) = model.fits(samples), regressors.tested.shape
-        # Weights by depth already follow the mean, and leave the prior no trend.
-        trend = np.zeros(fits.mean.size) if model.by_depth else fits.mean
+        trend = fits.mean if model.has_trend else np.zeros(fits.mean.size)
         self.prior = fit_prior(fits.squares, fits.df, trend) if moderated else None
         with np.errstate(all="ignore"):
             self.p = two_sided(*t_of(fits, tested, self.prior), tested)

@@ -1,1 +1,1 @@
-"""`linear_model`: a design with covariates, and a contrast to test."""
+"""`linear_model`: fit a design to the samples, and permute them for null copies."""

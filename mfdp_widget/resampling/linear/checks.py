@@ -11,9 +11,10 @@ from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.text import as_ids
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.resampling import sample_checks as checks
+from mfdp_widget.resampling.design.formula import as_written
+from mfdp_widget.resampling.design.model import Model
+from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
-from mfdp_widget.resampling.linear.formula import as_written
-from mfdp_widget.resampling.linear.model import Model
 from mfdp_widget.resampling.sample_sheet import codes_of, combined
 from mfdp_widget.resampling.samples import Samples
 from mfdp_widget.text import counted, listed, show
@@ -41,6 +42,13 @@ def on_samples(values: Floats, table: Samples, model: Model) -> Iterator[Diagnos
         )
     subjects = [sheet.subjects.codes] if sheet.subjects else []
     yield checks.other_scale(values, table, [*known, *subjects])
+
+
+def on_errors(values: Floats, table: Samples, model: RowModel) -> Iterator[Diagnostic | None]:
+    """Look for what would void the sign flips that test an intercept."""
+    if len(model.regressors.nuisance) == 0 and not model.estimates:
+        yield checks.transposed(values, table)
+    yield checks.skewed(model.on(values).residuals()[0])
 
 
 def on_design(model: Model, tested: set[str]) -> Iterator[Diagnostic]:

@@ -1,18 +1,17 @@
 """The null copies of `linear_model`, and the words for what they rest on."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.resampling.core.copies import ResampledCopies
-from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
-from mfdp_widget.resampling.linear.model import Model
+from mfdp_widget.resampling.design.model import Model
+from mfdp_widget.resampling.linear import counts
+from mfdp_widget.resampling.linear.family import Family
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
-from mfdp_widget.resampling.linear.subjects import Reduction
+from mfdp_widget.resampling.linear.study import Fitted
 from mfdp_widget.resampling.samples import Samples
 from mfdp_widget.text import counted
 
@@ -29,40 +28,23 @@ _PERMUTATION = (
 )
 
 
-class Fitted(NamedTuple):
-    """One contrast: its model on the samples, any on the subjects, and its test."""
-
-    model: Model
-    reduction: Reduction | None
-    statistic: LinearStatistic
-
-
 class ModelCopies(ResampledCopies):
-    """`contrasts` has each by name; a lone contrast has the name "".
-
-    `preparation` says how counts became the samples' values, if they did, with its `citations`.
-    """
+    """Each copy rearranges the units of the whole family once."""
 
     made_by = "linear_model"
     # A fit has more steps than a difference of means, and so more rounding.
     noise = Fraction(1, 1 << 36)
 
-    def __init__(
-        self,
-        samples: Samples,
-        scheme: ModelPermutations,
-        contrasts: Mapping[str, Fitted],
-        preparation: str,
-        citations: tuple[str, ...],
-    ) -> None:
-        super().__init__(samples, scheme)
-        self._fitted, self._preparation = contrasts, preparation
-        self._citations = citations
-        self._models = {name: each.model for name, each in contrasts.items()}
-        self._statistics = [each.statistic for each in contrasts.values()]
-        self._model, self._reduction, first = next(iter(contrasts.values()))
-        self._prior, self._flips = first.prior, first.model.regressors.flips
-        fitted = [(each.model, each.statistic.model) for each in contrasts.values()]
+    def __init__(self, family: Family, scheme: ModelPermutations) -> None:
+        self._fitted, self._sheet = family.fits, family.sheet
+        fits = list(family.fits.values())
+        super().__init__(fits[0].table, scheme)
+        self._statistics = [each.statistic for each in fits]
+        self._model, self._reduction, first, *_ = fits[0]
+        self._priors = [each.prior for each in self._statistics if each.prior]
+        self._flips = first.model.regressors.flips
+        self._normalised = list({id(f.table): f.normalised for f in fits if f.normalised}.values())
+        fitted = [(each.model, each.statistic.model) for each in fits]
         adjusted = [model for model, rows in fitted if rows.regressors.has_covariates]
         # To take covariates out again blunts an extreme sample, and with it a copy's least p-value.
         shares = (rows.regressors.shares for _, rows in fitted if rows.regressors.has_covariates)
@@ -73,8 +55,9 @@ class ModelCopies(ResampledCopies):
         extra = "more groups than the two compared" if only_levels else "covariates"
         applies = {
             f"the design has {extra}": adjusted,
-            "the variances are moderated": self._prior,
-            "the samples' sizes are fitted": preparation,
+            "the variances are moderated": self._priors,
+            "the samples' sizes are fitted": self._normalised,
+            "some subjects are missing in places": any(r.regressors.has_gaps for _, r in fitted),
             "the groups are weighted": any(rows.by_group is not None for _, rows in fitted),
         }
         self.exactness = "The guarantee is exact for this design."
@@ -87,24 +70,30 @@ class ModelCopies(ResampledCopies):
             self.faults = (Diagnostic("approximate", "note", message),)
 
     @property
+    def _tables(self) -> list[Samples]:
+        return [each.table for each in self._fitted.values()]
+
+    @property
     def _within(self) -> str:
-        if not self._reduction:
-            return super()._within
-        if self._reduction.estimates.units.max() >= self._subjects:
+        if self._reduction and self._reduction.split_by:
             return " within the subjects"
-        return " of the subjects" + super()._within * (self._scheme.noun != "sign flip")
+        within = " within the strata" * (self._sheet.strata.count > 1) * bool(super()._within)
+        if self._sheet.by and not self._reduction:
+            within = f" within each {self._sheet.by.column}{' and stratum' * bool(within)}"
+        of = " of the subjects" * bool(self._reduction)
+        return of + within * (self._scheme.noun != "sign flip")
 
     @property
     def _subjects(self) -> int:
-        return self._model.sheet.subjects.count if self._model.sheet.subjects else 0
+        return self._sheet.subjects.count if self._sheet.subjects else 0
 
     def _too_small(self, confidence: float) -> tuple[str, str]:
-        strata = self._model.sheet.strata.count
+        strata = self._sheet.strata.count
         within = f" in {strata:,} strata" if strata > 1 else ""
         units = (
             f"{self._subjects:,} subjects"
             if self._subjects
-            else f"{self._samples.shape[1]:,} samples"
+            else f"{len(self._sheet.frame):,} samples"
         )
         call = f'analyze(tests, method="simes", confidence={confidence})'
         remedy = (
@@ -118,8 +107,8 @@ class ModelCopies(ResampledCopies):
         return (
             f"For null copies of the p-values we used {self._used}, of the tested variable's "
             "residuals on the rest of the design (Smith's method; Winkler et al., 2014)"
-            f"{', and kept the prior as it was' * bool(self._prior)}. "
-            f"{'All the contrasts shared each permutation. ' * (len(self._models) > 1)}"
+            f"{', and kept the prior as it was' * bool(self._priors)}. "
+            f"{'All the contrasts shared each permutation. ' * (len(self._fitted) > 1)}"
             "The assumption is then of the model's errors"
             f"{', which must be symmetric' * self._flips}, and excludes a spread that differs "
             "between the groups row by row, and related samples or batches that the design lacks."
@@ -127,42 +116,44 @@ class ModelCopies(ResampledCopies):
 
     def described_test(self) -> str:
         """Say how the p-values themselves were made."""
-        model, sheet = self._model, self._model.sheet
+        model, sheet, fits = self._model, self._sheet, self._fitted
         strata = f", with a term for each of {sheet.strata.count:,} strata,"
-        samples = counted(self._samples.shape[1], "sample", "samples")
+        samples = counted(len(sheet.frame), "sample", "samples")
         if left_out := int((~sheet.kept).sum()):
             samples += f" (leaving out {left_out:,} for which a variable of the model was missing)"
+        if sheet.by:
+            samples += f", separately within each {sheet.by.column}"
+        # With `by`, each of its values asks the same.
+        asked = (self._in_words(n * (not sheet.by), each.model) for n, each in fits.items())
         text = (
-            f"{self._preparation} We fitted the linear model {sheet.formula.text}"
-            f"{strata * model.strata_were_added} to each row, on {samples}, and tested "
-            f"{'; '.join(self._in_words(*each) for each in self._models.items())}."
+            f"{counts.in_words(self._normalised) if self._normalised else ''} We fitted the linear "
+            f"model {sheet.formula.text}{strata * model.strata_were_added} to each row, on "
+            f"{samples}, and tested {'; '.join(dict.fromkeys(asked))}."
         )
-        if values := dict.fromkeys(f.reduction.value for f in self._fitted.values() if f.reduction):
+        if values := dict.fromkeys(f.reduction.value for f in fits.values() if f.reduction):
             text += (
                 f" Each of the {self._subjects:,} subjects was first reduced to "
                 f"{', or '.join(values)}, and the model was fitted to those."
             )
-        if self._samples.has_missing:
+        if any(table.has_missing for table in dict.fromkeys(self._tables)):
             text += " A row with missing values was fitted on the samples that it had."
-        if self._prior:
-            dfs = [
-                each.statistic.prior.df for each in self._fitted.values() if each.statistic.prior
-            ]
+        if dfs := [prior.df for prior in self._priors]:
             ends = (
                 f"{df:.3g}" if df < np.inf else "infinitely many" for df in (min(dfs), max(dfs))
             )
-            has_trend = not next(iter(self._fitted.values())).statistic.model.by_depth
+            has_trend = any(each.statistic.model.has_trend for each in fits.values())
             trend = "a trend in the row's mean and " * has_trend
             text += (
                 " The variances were moderated by empirical Bayes (Smyth, 2004), with "
-                f"{trend}{' to '.join(dict.fromkeys(ends))} prior degrees of freedom."
+                f"{trend}"
+                f"{' to '.join(dict.fromkeys(ends))} prior degrees of freedom."
             )
         return text.strip()
 
     def _test_of(self, model: Model) -> str:
         return (
-            ("moderated " if self._prior else "")
-            + ("F" if len(model.contrast.tested) > 1 else "t")
+            ("moderated " if self._priors else "")
+            + ("F" if model.contrast.is_f_test else "t")
             + "-test"
         )
 
@@ -172,29 +163,30 @@ class ModelCopies(ResampledCopies):
 
     def citations(self, *, are_used: bool) -> list[str]:
         """Return the references for `described_test` and, if they `are_used`, for `described`."""
-        return [*self._citations, *[_MODERATION] * bool(self._prior), *[_PERMUTATION] * are_used]
+        own = [_MODERATION] * bool(self._priors) + [_PERMUTATION] * are_used
+        return counts.citations(self._normalised) + own
 
     def by_group(self, row: int) -> dict[str, Floats]:
         """Return one hypothesis' measurements in each group."""
-        model, own_row = self._located(row)
-        return _split(self._samples.row(own_row), model)
+        fit, own_row = self._located(row)
+        return _split(fit.table.row(own_row), fit.model)
 
     def against(self, row: int) -> tuple[str, dict[str, Floats]] | None:
         """Return the number that is tested, if one is: its name, and its values as `by_group`."""
-        model, _ = self._located(row)
+        model = self._located(row)[0].model
         if (name := model.number) is None:
             return None
         return name, _split(model.sheet.frame[name].to_numpy(np.float64), model)
 
-    def _located(self, row: int) -> tuple[Model, int]:
+    def _located(self, row: int) -> tuple[Fitted, int]:
         contrast, own_row = divmod(row, self._samples.values.shape[0])
-        return list(self._models.values())[contrast], own_row
+        return list(self._fitted.values())[contrast], own_row
 
     def __str__(self) -> str:
         model, kind = self._model, "approximate" if self.faults else "exact"
         tests = f"{self._test_of(model)} of {model.contrast.term}"
-        if "" not in self._models:
-            tests = counted(len(self._models), "contrast", "contrasts")
+        if "" not in self._fitted:
+            tests = counted(len(self._fitted), "contrast", "contrasts")
         return f"{tests} in {model.sheet.formula.text}, {self._how_many} ({kind})"
 
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats, Mask
-from mfdp_widget.errors import InputError
 from mfdp_widget.resampling.least_squares.regressors import Regressors
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear.lowess import lowess
-from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.resampling.samples import Samples, TooLittleError
 from mfdp_widget.text import counted
 
 _LEAST_MEAN = 10
@@ -87,8 +86,9 @@ class Normalised(NamedTuple):
 
     samples: Samples
     voom: Voom | None
-    in_words: str
-    citations: tuple[str, ...]
+    uses_medians: bool
+    # How many rows had too few counts.
+    dropped: int
     notes: tuple[Diagnostic, ...]
 
 
@@ -99,7 +99,7 @@ def normalised(
     with warnings.catch_warnings(action="ignore"):  # Of rows and samples with no values.
         means = table.row_by_row(lambda block: np.nanmean(block, axis=1))
         if not (has_enough := means >= _LEAST_MEAN).any():
-            raise InputError(
+            raise TooLittleError(
                 f"No row has a mean count of {_LEAST_MEAN} or more, so none can be tested. If the "
                 "values are logarithms, leave counts=True out. If they are single cells, pass "
                 "each cell's animal or patient as subject=."
@@ -127,23 +127,35 @@ def normalised(
     table = replace(table, rescale=Logs(sizes, bool(ratio > _MOST_UNEVEN)))
     voom = Voom.of(table, regressors, sizes) if ratio > _MOST_UNEVEN else None
     dropped = int((~has_enough).sum())
-    size = "the median of its count over the row's geometric mean (Anders and Huber, 2010)"
-    if not uses_medians:
-        size = "the mean of its count over the row's mean, since hardly any row was free of zeros"
-    values = "log2(1 + count/size)"
-    if voom:
-        values = (
-            f"log2((count + 0.5)/size) with voom's weights (Law et al., 2014), since the depths "
-            f"differed {ratio:,.1f}-fold"
-        )
-    in_words = (
-        f"We left out the rows with a mean count below {_LEAST_MEAN} ({dropped:,} of "
-        f"{means.size:,}), and analysed {values}. A sample's size was {size}, taken again "
-        f"from the rows with p > {_LOOKS_NULL}."
-    )
     notes = _notes(table, sizes, dropped, uses_medians=uses_medians)
-    citations = (*[_SIZES] * bool(uses_medians), *[_VOOM] * bool(voom))
-    return Normalised(table, voom, in_words, citations, tuple(notes))
+    return Normalised(table, voom, bool(uses_medians), dropped, tuple(notes))
+
+
+def in_words(found: Sequence[Normalised]) -> str:
+    """Say how the counts became logarithms, in one table or in one for each cell type."""
+    dropped = sum(each.dropped for each in found)
+    rows = dropped + sum(each.samples.shape[0] for each in found)
+    values = {
+        False: "log2(1 + count/size)",
+        True: "log2((count + 0.5)/size) with voom's weights (Law et al., 2014), as the depths "
+        "differed more than threefold",
+    }
+    sizes = {
+        False: "the median of its count over the row's geometric mean (Anders and Huber, 2010)",
+        True: "the mean of its count over the row's mean, as hardly any row was free of zeros",
+    }
+    value = ", or else ".join(values[each] for each in sorted({bool(f.voom) for f in found}))
+    size = ", or else ".join(sizes[each] for each in sorted({not f.uses_medians for f in found}))
+    return (
+        f"We left out the rows with a mean count below {_LEAST_MEAN} ({dropped:,} of {rows:,}), "
+        f"and analysed {value}. A sample's size was {size}, taken again from the rows with "
+        f"p > {_LOOKS_NULL}."
+    )
+
+
+def citations(found: Sequence[Normalised]) -> list[str]:
+    """Return the references for `in_words`."""
+    return [_SIZES] * any(f.uses_medians for f in found) + [_VOOM] * any(f.voom for f in found)
 
 
 def _sizes(table: Samples, typical: Floats, used: Mask, *, uses_medians: bool) -> Floats:
@@ -153,7 +165,7 @@ def _sizes(table: Samples, typical: Floats, used: Mask, *, uses_medians: bool) -
     assert rows is not None
     sizes = np.array([average(table.column(at, rows) / typical) for at in range(table.shape[1])])
     if (is_empty := ~(sizes > 0)).any():
-        raise InputError(
+        raise TooLittleError(
             f"The {table.name_of(int(is_empty.argmax()))} has no counts in the rows that are "
             "tested, so its depth is unknown. Drop that sample."
         )

@@ -2,32 +2,29 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from mfdp_widget.analysis.options import check_allow, check_switch, check_whole
-from mfdp_widget.diagnostic import Diagnostic
-from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.errors import InputError
+from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.direction import Direction
-from mfdp_widget.inputs.columns.column import columns_of_frame
-from mfdp_widget.inputs.columns.roles import MEAN
-from mfdp_widget.inputs.columns.table import Table
-from mfdp_widget.inputs.contrasts.stacked import naming, stacked
+from mfdp_widget.inputs.contrasts.stacked import stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
-from mfdp_widget.resampling.kind_of_values import on_values, without_totals
-from mfdp_widget.resampling.linear.checks import on_leverage, on_rows
-from mfdp_widget.resampling.linear.copies import Fitted, ModelCopies
+from mfdp_widget.resampling.design.sheet import as_sheet, checked_sheet
+from mfdp_widget.resampling.intake import borrowed_samples
+from mfdp_widget.resampling.kind_of_values import on_values, refuse_negative, without_totals
+from mfdp_widget.resampling.linear.copies import ModelCopies
+from mfdp_widget.resampling.linear.family import fitted_family
 from mfdp_widget.resampling.linear.permutations import ModelPermutations
-from mfdp_widget.resampling.linear.sheet import checked_sheet
-from mfdp_widget.resampling.linear.study import Study
+from mfdp_widget.resampling.linear.pseudobulk import pseudobulk
+from mfdp_widget.resampling.linear.study import Fitted, Options
 from mfdp_widget.resampling.sample_checks import allowed, varying_rows
-from mfdp_widget.resampling.samples import Samples, checked_samples
+from mfdp_widget.resampling.sample_sheet import names_in
 
+_CELLS_LOOKED_AT = 200
 _OF_AN_F_TEST = Direction(
     None, "An F test has no sign, so it has no direction. Test (column, level, reference) instead."
 )
@@ -38,11 +35,12 @@ def linear_model(
     design: str,
     metadata: Any = None,
     *,
-    contrast: str | tuple[str, Any, Any] | list[Any] | Mapping[Any, Any],
+    contrast: str | tuple[str, str] | tuple[str, Any, Any] | list[Any] | Mapping[Any, Any],
     moderated: bool = True,
     counts: bool | None = None,
     strata: Any = None,
     subject: Any = None,
+    by: Any = None,
     n_resamples: int = 999,
     seed: int = 0,
     allow: str | Iterable[str] | None = None,
@@ -57,20 +55,24 @@ def linear_model(
 
     Parameters
     ----------
-    samples : data frame, array_like, sparse matrix, xarray or AnnData
-        A row for each hypothesis and a column for each sample, NaN where missing. An AnnData is
-        taken its own way round, from its `X`, and its `var` comes along.
+    samples : path, data frame, array_like, sparse matrix, xarray or AnnData
+        A row for each hypothesis and a column for each sample, NaN where missing. A file's columns
+        that the sheet does not name describe the rows. An AnnData is taken its own way round, from
+        its `X`, and its `var` comes along.
     design : str
         A formula on the columns of `metadata`, such as ``"~ treatment * sex + C(batch) + age"``.
         Text is a factor and a number has a slope; ``C()`` makes a number a factor. A formula is
         evaluated as Python, so pass only one that you trust.
-    metadata : data frame, optional
+    metadata : path or data frame, optional
         The sample sheet, with a row for each sample. It is matched by the samples' names, in its
         index or in a column. For an AnnData it is `obs` by default. A sample that lacks a value
         which the design needs is left out.
-    contrast : str, (column, level, reference) or dict
+    contrast : str, (column, level, reference), (term, expression) or dict
         What to test. A term of the design gives a number's slope, the difference of a factor's
         two levels, or an F-test of the whole term. A triple gives one level minus another.
+        An expression, such as ``("day", "(d2 + d7)/2 - d0")``, weighs the model's means at a
+        term's levels, or in its cells as ``a:b``. Each mean is averaged equally over the other
+        factors. ``"Intercept"`` tests whether the mean is 0 where the other terms are 0.
         A dict of names to those tests each, as one family that shares each permutation.
     moderated : bool
         Let each row's variance borrow from the rows with a like mean, as limma does with
@@ -86,6 +88,9 @@ def linear_model(
         Each sample's subject, given like `strata`, where a subject has several samples. Each
         is reduced to its own estimate, for an effect between subjects, within them, or their
         interaction. With `counts`, its samples that agree in the whole design are summed first.
+    by : str or array_like, optional
+        Each sample's cell type, tissue or region, given like `strata`. The model is fitted within
+        each, and they form one family whose copies permute the subjects alike.
     n_resamples : int
         How many permutations to draw. If there are no more than that, each is used once.
     seed : int
@@ -97,7 +102,7 @@ def linear_model(
     -------
     Hypotheses
         A row for each row of `samples`, with no p-value if it cannot be tested. An F-test has no
-        effect. With a dict, each contrast has such rows, one contrast after another.
+        effect. With a dict or `by`, each contrast has such rows, one contrast after another.
         The copies are made when they are first needed.
 
     Raises
@@ -121,49 +126,43 @@ def linear_model(
     seed = check_whole(seed, "seed", least=0)
     moderated, allow = check_switch(moderated, "moderated"), check_allow(allow)
     counts = None if counts is None else check_switch(counts, "counts")
-    table = checked_samples(samples)
-    sheet = checked_sheet(table, design, metadata, strata, subject)
-    table, notes = without_totals(table.keeping(sheet.kept))
-    with varying_rows(table) as values:
-        notes += (*allowed(chain(sheet.notes, on_values(values, table, counts=counts)), allow),)
-    study = Study(table, sheet, contrast, allow, counts=bool(counts), moderated=moderated)
+    frame = as_sheet(metadata)
+    table, notes = without_totals(borrowed_samples(samples, names_in(frame)))
+    sheet = checked_sheet(table, design, frame, strata=strata, subject=subject, by=by)
+    notes += (*table.notes, *allowed(sheet.notes, allow))
+    if counts:
+        refuse_negative(table)
+    kept, is_summed = np.flatnonzero(sheet.kept), counts and sheet.subjects
+    # Single cells are never copied as a whole, so some of them show what the values are.
+    seen = kept[spread_over(kept.size, _CELLS_LOOKED_AT)] if is_summed else kept
+    some = table.keeping(np.isin(np.arange(sheet.kept.size), seen))
+    with varying_rows(some) as values:
+        notes += (*allowed(on_values(values, some, counts=counts), allow),)
+    table, sheet, summing = pseudobulk(table, sheet, kept) if is_summed else (some, sheet, [])
 
-    fitted = study.fitted()
-    scheme = ModelPermutations([each.regressors for each in study.row_models.values()], most, seed)
-    parts = {}
-    for name, each in fitted.items():
-        with naming(name):
-            parts[name] = _rows(study, each, (*notes, *study.notes[name]))
+    family = fitted_family(table, sheet, contrast, Options(allow, bool(counts), moderated))
+    regressors = [each.statistic.model.regressors for each in family.fits.values()]
+    copies = ModelCopies(family, ModelPermutations(regressors, family.strata, most, seed))
+    parts = {name: _rows(each) for name, each in family.fits.items()}
     rows = parts[""] if "" in parts else stacked(parts, one_table=True)
     if rows.contrasts and rows.effect is not None:
-        rows = replace(rows, effect_name=("effect, log2" if counts else ""))
-    copies = ModelCopies(study.table, scheme, fitted, study.preparation, study.citations)
-    return wrap(Hypotheses, replace(rows, copies=copies))
+        names = {each.effect_name for each in parts.values()}
+        name = names.pop() if len(names) == 1 else "effect, log2" if counts else ""
+        rows = replace(rows, effect_name=name)
+    notes = (*notes, *summing, *family.notes, *rows.notes)
+    return wrap(Hypotheses, replace(rows, copies=copies, notes=notes))
 
 
-def _rows(study: Study, fitted: Fitted, notes: tuple[Diagnostic, ...]) -> Dataset:
+def _rows(fit: Fitted) -> Dataset:
     """Return the results of one contrast."""
-    table, (model, _, tests) = study.table, fitted
-    if np.isnan(tests.p).all():
-        raise InputError("No row can be tested: each is constant, or has too few measurements.")
-    effect_name, effect = model.contrast.effect_name, table.for_every_row(tests.effect)
+    table, tests, name = fit.table, fit.statistic, fit.model.contrast.effect_name
+    effect = table.for_every_row(tests.effect)
     return Dataset(
         table.for_every_row(tests.p),
-        effect=effect if effect_name else None,
-        notes=(*notes, *model.contrast.notes, *on_leverage(table, model), *on_rows(table, tests)),
-        effect_name=effect_name and effect_name + (", log2" if study.preparation else ""),
-        table=_other_columns(table, table.for_every_row(tests.mean)),
-        stated_direction=Direction.of(effect) if effect_name else _OF_AN_F_TEST,
+        effect=effect if name else None,
+        notes=fit.notes,
+        effect_name=name and name + ", log2" * bool(fit.normalised),
+        table=table.other_columns(tests.mean),
+        stated_direction=Direction.of(effect) if name else _OF_AN_F_TEST,
         **table.named_rows(),
     )
-
-
-def _other_columns(table: Samples, means: Floats) -> Table:
-    """Return each row's mean, and what an AnnData knows of the rows."""
-    import pandas as pd
-
-    frame = pd.DataFrame({MEAN: means})
-    if table.row_annotations is not None:
-        own = table.row_annotations.rename(columns={MEAN: f"{MEAN} (var)"})
-        frame = pd.concat([frame, own.reset_index(drop=True)], axis=1)
-    return Table(columns_of_frame(frame)).with_label()

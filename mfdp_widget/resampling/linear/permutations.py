@@ -20,10 +20,10 @@ _QUICK_TO_LIST = 100_000
 class ModelPermutations(Permutations):
     """Leaves out any that the nuisance would absorb, and repeats that add nothing."""
 
-    def __init__(self, models: Sequence[Regressors], most: int, seed: int) -> None:
+    def __init__(self, models: Sequence[Regressors], strata: Counts, most: int, seed: int) -> None:
         """There are regressors for each contrast, and they share each permutation."""
         self._models, tested = models, [each.tested for each in models]
-        strata, self._flips = models[0].strata, models[0].flips
+        self._flips = models[0].flips
         super().__init__(_first_alike(np.hstack([m.by_unit for m in models])), strata, most, seed)
         self.noun = "permutation"
         if self._flips:
@@ -59,7 +59,7 @@ class ModelPermutations(Permutations):
     def _first_usable(self) -> Counts:
         """Return the numbers of the first `count` random draws that can be used."""
         # Shuffling within strata keeps the residuals' length.
-        if not any(each.has_covariates for each in self._models):
+        if not any(each.has_covariates and not each.has_gaps for each in self._models):
             return np.arange(self.count)
         found: list[Counts] = []
         start, wanted = 0, self.count
@@ -75,12 +75,13 @@ class ModelPermutations(Permutations):
 
         Tests keep their relative frequency, so only a repetition that they all share is dropped.
         """
-        size = self._models[0].tested.shape[1]
+        size = max(each.tested.shape[1] for each in self._models)
         # Two spans differ if they are not as close to each of two fixed, arbitrary directions.
         probes = np.cos(np.square(np.arange(1.0, 2 * size + 1))).reshape(size, 2)
 
         def marks(designs: list[Floats]) -> Floats:
-            closeness = np.hstack([np.square(each @ probes).sum(axis=1) for each in designs])
+            along = (each @ probes[: each.shape[2]] for each in designs)
+            closeness = np.hstack([np.square(each).sum(axis=1) for each in along])
             return np.where(self._is_usable(designs)[:, None], closeness, -1)
 
         batches = map(self._numbered, self._in_batches(self.ways))
@@ -96,9 +97,12 @@ class ModelPermutations(Permutations):
     def _permuted(self, batch: NDArray[Any]) -> list[Floats]:
         return [each.rearranged(batch) for each in self._models]
 
-    @staticmethod
-    def _is_usable(designs: list[Floats]) -> Any:
-        return np.all([np.abs(each).max(axis=2).min(axis=1) > 0 for each in designs], axis=0)
+    def _is_usable(self, designs: list[Floats]) -> Any:
+        """Return which copies test each contrast. One that lacks some units may go untested."""
+        pairs = zip(designs, self._models, strict=True)
+        return np.all(
+            [(np.abs(d).max(axis=2).min(axis=1) > 0) | m.has_gaps for d, m in pairs], axis=0
+        )
 
 
 def _first_alike(rows: Floats) -> Counts:

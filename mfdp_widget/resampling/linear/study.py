@@ -1,144 +1,132 @@
 """Settle how a study is fitted: on samples or subjects, on what scale, and with what weights."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import Floats
-from mfdp_widget.inputs.contrasts.contrasts import checked_names
+from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.stacked import naming
+from mfdp_widget.resampling.design.model import Model
+from mfdp_widget.resampling.design.sheet import Grouping, Sheet
 from mfdp_widget.resampling.least_squares import spread
-from mfdp_widget.resampling.least_squares.related import (
-    Suspect,
-    most_related,
-    objection,
-    suspects_in,
-)
 from mfdp_widget.resampling.least_squares.row_model import RowModel
 from mfdp_widget.resampling.least_squares.statistic import LinearStatistic
 from mfdp_widget.resampling.linear import checks
-from mfdp_widget.resampling.linear.copies import Fitted
-from mfdp_widget.resampling.linear.counts import normalised
-from mfdp_widget.resampling.linear.model import Model
-from mfdp_widget.resampling.linear.sheet import Grouping, Sheet
+from mfdp_widget.resampling.linear.counts import Normalised, normalised
+from mfdp_widget.resampling.linear.pseudobulk import pseudobulk
+from mfdp_widget.resampling.linear.relatives import objection_to, related_within
 from mfdp_widget.resampling.linear.subjects import Reduction, reductions
 from mfdp_widget.resampling.sample_checks import FEWEST_ROWS, allowed, varying_rows
-from mfdp_widget.resampling.sample_sheet import codes_of, is_fixed_within
-from mfdp_widget.resampling.samples import Samples
+from mfdp_widget.resampling.samples import Samples, TooLittleError
 from mfdp_widget.text import counted, show
 
-# Each is fitted to every row of every copy.
-_MOST_CONTRASTS = 200
+
+class Options(NamedTuple):
+    """Those of `linear_model` that bear on the fit."""
+
+    allow: tuple[str, ...]
+    counts: bool
+    moderated: bool
+
+
+class Fitted(NamedTuple):
+    """One contrast: its model on the samples, any on the subjects, and its test of the `table`."""
+
+    model: Model
+    reduction: Reduction | None
+    statistic: LinearStatistic
+    table: Samples
+    # How counts became the table's values, if they did.
+    normalised: Normalised | None
+    notes: tuple[Diagnostic, ...]
 
 
 class Study:
-    """Each dict has an entry for each contrast by name. A lone contrast has the name "".
-
-    Attributes
-    ----------
-    table : Samples
-        The values that are fitted: for counts, their logarithms.
-    preparation : str
-        How counts became those values, if they did.
-    citations : tuple of str
-        The references for that.
-    """
+    """Each dict has an entry for each contrast by name. A lone contrast has the name ""."""
 
     def __init__(
-        self,
-        table: Samples,
-        sheet: Sheet,
-        contrast: Any,
-        allow: tuple[str, ...],
-        *,
-        counts: bool,
-        moderated: bool,
+        self, table: Samples, sheet: Sheet, contrasts: dict[str, Any], options: Options
     ) -> None:
-        self._given = {"": contrast}
-        if isinstance(contrast, Mapping) and contrast:
-            names = checked_names(list(contrast), _MOST_CONTRASTS)
-            self._given = dict(zip(names, contrast.values(), strict=True))
-        self._allow, self._counts, self._moderated = allow, counts, moderated
+        self._given, self._options, allow = contrasts, options, options.allow
         notes = self._prepare(table, sheet)
-        related = self._related()
-        if related and isinstance(related.name, Grouping) and "related_samples" not in allow:
+        related = related_within(self._table, self._model, self._row_models.values())
+        # With `by`, the other values would have to do the same, so the user is asked instead.
+        may_repair = "related_samples" not in allow and not sheet.by
+        if related and isinstance(related.name, Grouping) and may_repair:
+            notes = [_strata_are_subjects(related.name)]
             one_stratum = Grouping(0 * related.codes, "strata=")
-            notes = self._prepare(table, sheet._replace(strata=one_stratum, subjects=related.name))
-            notes.append(_strata_are_subjects(related.name))
-            related = self._related()
-        notes += allowed([related and _related_samples(related)], allow)
-        with varying_rows(self.table) as values:
+            sheet = sheet._replace(strata=one_stratum, subjects=related.name)
+            if options.counts:
+                table, sheet, summing = pseudobulk(table, sheet, np.arange(table.shape[1]))
+                notes += summing
+            notes += self._prepare(table, sheet)
+            related = related_within(self._table, self._model, self._row_models.values())
+        notes += allowed([related and objection_to(related)], allow)
+        with varying_rows(self._table) as values:
             if len(values) >= FEWEST_ROWS:
-                notes += allowed(checks.on_samples(values, self.table, self._model), allow)
-            self.notes = {name: (*notes, *self._weigh(name, values)) for name in self._given}
+                notes += allowed(checks.on_samples(values, self._table, self._model), allow)
+            self._notes = {name: (*notes, *self._weigh(name, values)) for name in self._given}
+            for name, model in self._models.items():
+                if model.contrast.is_intercept and len(values) >= FEWEST_ROWS:
+                    found = checks.on_errors(values, self._table, self._row_models[name])
+                    self._notes[name] += (*allowed(found, allow),)
 
     def fitted(self) -> dict[str, Fitted]:
         """Test each contrast in each row."""
-        return {
-            name: Fitted(
-                self._models[name],
-                self._reductions.get(name),
-                LinearStatistic(self.table, model, moderated=self._moderated),
-            )
-            for name, model in self.row_models.items()
-        }
+        fits = {}
+        for name, model in self._models.items():
+            table, moderated = self._table, self._options.moderated
+            tests = LinearStatistic(table, self._row_models[name], moderated=moderated)
+            if np.isnan(tests.p).all():
+                raise TooLittleError(
+                    f"No row can be tested{f' in {show(name)}' * bool(name)}: each is constant, or "
+                    "has too few measurements."
+                )
+            notes = (*self._notes[name], *model.contrast.notes)
+            notes += (*checks.on_leverage(table, model), *checks.on_rows(table, tests))
+            reduction = self._reductions.get(name)
+            fits[name] = Fitted(model, reduction, tests, table, self._normalised, notes)
+        return fits
 
     def _prepare(self, table: Samples, sheet: Sheet) -> list[Diagnostic]:
         """Set up the models and the values, and return what there is to say of them."""
-        if sheet.subjects and self._counts:
-            table, sheet = table.summed(cells := sheet.cells()), sheet.first_of(cells)
-        terms, self._models = sheet.formula.terms(sheet.frame), {}
+        allow, counts, moderated = self._options
+        terms, self._models = sheet.terms(), {}
         for name, given in self._given.items():
             with naming(name):
                 self._models[name] = Model(sheet, terms, given)
         self._model, *_ = models = list(self._models.values())
+        if counts and any(each.contrast.is_intercept for each in models):
+            raise InputError("The intercept of counts is never 0. Test a difference instead.")
         tested = {name for each in models for name in each.contrast.term.variables}
-        notes = allowed(checks.on_design(self._model, tested), self._allow)
-
+        notes = allowed(checks.on_design(self._model, tested), allow)
         self._reductions: dict[str, Reduction] = {}
-        self.row_models = {name: RowModel(each.regressors) for name, each in self._models.items()}
         if sheet.subjects:
             self._reductions = dict(zip(self._models, reductions(models), strict=True))
-            for name, each in self._reductions.items():
-                self.row_models[name] = RowModel(each.regressors, each.estimates)
-        self.table, self.preparation = table, ""
-        self.citations: tuple[str, ...] = ()
-        if self._counts:
-            plain = list(self.row_models.values())
-            found = normalised(table, self._model.regressors, plain, moderated=self._moderated)
-            self.table, self.preparation = found.samples, found.in_words
-            self.citations = found.citations
-            self.row_models = {
-                n: replace(m, by_depth=found.voom) for n, m in self.row_models.items()
-            }
+        self._row_models = {}
+        for name, model in self._models.items():
+            reduced = self._reductions.get(name)
+            self._row_models[name] = RowModel(
+                (reduced or model).regressors,
+                reduced.estimates if reduced else None,
+                # A prior that followed the mean would follow the very thing that is tested.
+                has_trend=not model.contrast.is_intercept,
+            )
+        self._table, self._normalised = table, None
+        if counts:
+            plain = list(self._row_models.values())
+            found = normalised(table, self._model.regressors, plain, moderated=moderated)
+            self._table, self._normalised = found.samples, found
+            # Weights by depth already follow the mean, and leave the prior no trend.
+            for name, plain_model in self._row_models.items():
+                weighted = replace(plain_model, by_depth=found.voom, has_trend=not found.voom)
+                self._row_models[name] = weighted
             notes += found.notes
         return notes
-
-    def _related(self) -> Suspect | None:
-        """Return the strata, or else the column of the sheet, whose samples are alike, if any."""
-        sheet = self._model.sheet
-        models = [replace(each, by_depth=None) for each in self.row_models.values()]
-        parts = [part for term in self._model.terms for part in term.parts if part.levels]
-        factors = list(dict.fromkeys(name for part in parts for name in part.variables))
-        whole, strata = sheet.whole, []
-        if sheet.subjects:
-            # Subjects can be related too, as by their litter, which matters between subjects.
-            models = [each for each in models if each.regressors.has_intercept][:1]
-            units = sheet.subjects.codes
-            if not models or models[0].regressors.tested.shape[1] != sheet.subjects.count:
-                return None
-            is_fixed = [is_fixed_within(units, codes_of(each)) for _, each in whole.items()]
-            whole = sheet.first_of(units).whole.loc[:, is_fixed]
-            factors = [name for name in factors if name in whole]
-        elif sheet.strata.count > 2:
-            strata = [Suspect(sheet.strata, sheet.strata.codes, is_adjusted=True)]
-        columns = suspects_in(whole, factors)
-        others = [each for each in columns if not np.array_equal(each.codes, sheet.strata.codes)]
-        with varying_rows(self.table) as values:
-            return most_related(values, models, [*strata, *others]) if values.size else None
 
     def _weigh(self, name: str, values: Floats) -> Iterator[Diagnostic]:
         """Weight a contrast's groups if they need it, and yield the notes that are its own."""
@@ -148,10 +136,10 @@ class Study:
                 "contrast needs. Such a subject was left out."
             )
             yield Repair("subjects_left_out", "note", message)
-        model = self.row_models[name]
+        model = self._row_models[name]
         found = spread.differences(values, model) if len(values) >= FEWEST_ROWS else []
         if any(each.needs_weights for each in found):
-            self.row_models[name] = model = spread.weighted(self.table, model)
+            self._row_models[name] = model = spread.weighted(self._table, model)
             assert model.by_group is not None
             groups = {key: model.by_group[at][0] for key, at in model.regressors.groups.items()}
             quiet, *_, noisy = sorted(groups, key=groups.__getitem__)
@@ -169,13 +157,3 @@ def _strata_are_subjects(strata: Grouping) -> Diagnostic:
         "they were taken as subjects, and each gave one estimate."
     )
     return Repair("related_samples", "note", message)
-
-
-def _related_samples(found: Suspect) -> Diagnostic:
-    name = show(found.name)
-    if isinstance(found.name, Grouping):
-        name = found.name.name.removeprefix("strata=")
-    or_else = "" if found.is_adjusted else ", or add it to the design if it is a batch"
-    return objection(
-        found, f"the levels of {name or 'the strata'}", f"Pass subject={name}{or_else}."
-    )

@@ -5,23 +5,26 @@ a linear model on the subjects, which is then fitted like any other.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from mfdp_widget.engine.arrays import Counts
+from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
+from mfdp_widget.resampling.design.expression import Cell
+from mfdp_widget.resampling.design.model import Model, groups_of
+from mfdp_widget.resampling.design.terms import Term, check_width, intercept
+from mfdp_widget.resampling.design.weights import of_cells, split
 from mfdp_widget.resampling.least_squares.estimates import Estimates
 from mfdp_widget.resampling.least_squares.projection import (
-    basis_of,
     centred,
     of_unit_length,
     orthonormal,
 )
 from mfdp_widget.resampling.least_squares.regressors import Regressors
-from mfdp_widget.resampling.linear.model import Model, groups_of
-from mfdp_widget.resampling.linear.terms import Term, check_width
-from mfdp_widget.resampling.sample_sheet import codes_of, combined, is_fixed_within
+from mfdp_widget.resampling.sample_sheet import codes_of, combined, first_of_each, is_fixed_within
 from mfdp_widget.resampling.samples import membership
 from mfdp_widget.text import counted, show
 
@@ -43,26 +46,30 @@ class Reduction(NamedTuple):
     value: str
     # How many subjects have too few kinds of sample to give an estimate.
     left_out: int
+    # The columns by whose levels a subject is split into several units, if it is.
+    split_by: tuple[str, ...] = ()
 
 
 def reductions(models: Sequence[Model]) -> list[Reduction]:
-    """Return each contrast's model on the subjects. They all share their rearrangements."""
+    """Return each contrast's model on the subjects. They all have the same units."""
     kinds = [_kind(each) for each in models]
     is_one_f_test = len({str(each.contrast.term) for each in models}) == 1 and all(
-        len(each.contrast.tested) > 1 for each in models
+        each.contrast.is_f_test for each in models
     )
     if is_one_f_test and set(kinds) == {_WITHIN}:
         return [_by_level(each) for each in models]
-    sheet = models[0].sheet
+    return [_by_subject(model, kind) for model, kind in zip(models, kinds, strict=True)]
+
+
+def _by_subject(model: Model, kind: str) -> Reduction:
+    sheet = model.sheet
     assert sheet.subjects
-    units, first = sheet.subjects.codes, np.unique(sheet.subjects.codes, return_index=True)[1]
+    units, first = sheet.subjects.codes, first_of_each(sheet.subjects.codes)
     strata = sheet.strata.codes[first] * is_fixed_within(units, sheet.strata.codes)
-    # Where each contrast is within subjects, signs alone make the copies.
-    strata = np.arange(first.size) if set(kinds) == {_WITHIN} else strata
-    return [
-        _reduced(model, _own_estimates(model, kind), kind, strata, flips=_WITHIN in kinds)
-        for model, kind in zip(models, kinds, strict=True)
-    ]
+    # What all the subjects have in common is the same in any order, so signs make its copies.
+    flips = kind == _WITHIN or model.contrast.is_intercept
+    strata = np.arange(first.size) if flips else strata
+    return _reduced(model, _own_estimates(model, kind), kind, strata, flips=flips)
 
 
 def _varying(model: Model, term: Term) -> set[str]:
@@ -79,54 +86,87 @@ def _varying(model: Model, term: Term) -> set[str]:
 
 
 def _kind(model: Model) -> str:
+    if model.contrast.cells:
+        shares = _shares(model).values()
+        if any(sum(each.values()) for each in shares):
+            return _BETWEEN
+        within = {cell for each in shares for cell in each}
+        return _WITHIN if any(sum(e.get(cell, 0) for e in shares) for cell in within) else _MIXED
     count = len(_varying(model, model.contrast.term))
     return _BETWEEN if not count else _WITHIN if count == len(model.contrast.term.parts) else _MIXED
+
+
+def _shares(model: Model) -> dict[Cell, dict[Cell, Fraction]]:
+    """Sort an expression's weights by the levels that subjects keep, and then by the others."""
+    term, shares = model.contrast.term, dict[Cell, dict[Cell, Fraction]]()
+    varies = np.isin([part.text for part in term.parts], [*_varying(model, term)])
+    for cell, weight in (model.contrast.cells or {}).items():
+        kept, others = (tuple(compress(cell, mask)) for mask in (~varies, varies))
+        shares.setdefault(kept, {})[others] = weight
+    return shares
 
 
 def _own_estimates(model: Model, kind: str) -> Estimates:
     assert model.sheet.subjects
     tested, units = model.contrast.term, model.sheet.subjects.codes
-    ones, varying = np.ones((1, units.size)), _varying(model, tested)
+    own, varying = {*tested.variables}, _varying(model, tested)
     within = [term for term in model.terms if len(_varying(model, term)) == len(term.parts)]
     main = next((term for term in within if _varying(model, term) == varying), None)
-    # The effect is measured where these are at their baseline, so each subject must fit them.
-    wider = [term for term in model.terms if {*tested.variables} <= {*term.variables}]
-
-    def is_needed(term: Term) -> bool:
-        return any({*term.variables} <= {*each.variables} for each in wider)
-
-    needed = list(filter(is_needed, within))
-    if kind == _BETWEEN:
-        columns = of_unit_length(np.vstack([ones, *(term.vectors for term in needed)]))
-        others = [term for term in model.terms if _varying(model, term)]
-        vectors = of_unit_length(centred(np.vstack([ones[:0], *(t.vectors for t in others)])))
-        is_left_in = np.array([not is_needed(term) for term in others for _ in term.vectors], bool)
-        return Estimates(units, columns * units.size**0.5, 1, (vectors, is_left_in))
-    if main is None:
+    if varying and main is None:
         raise InputError(
             f"With subject=, the design must also have the term {show(':'.join(sorted(varying)))}, "
             f"which is the part of {show(str(tested))} that varies within subjects."
         )
-    own, rest = (
-        (model.contrast.tested, model.contrast.rest)
-        if kind == _WITHIN
-        else (main.vectors, ones[:0])
-    )
-    # Orthonormal vectors have estimates that are about uncorrelated, as an F test wants.
-    own = basis_of(centred(own))
+    # These say where the effect is measured, so each subject must fit them.
+    wider = [t for t in model.terms if own <= {*t.variables} or str(t) in model.contrast.weights]
 
-    def fitted(terms: list[Term]) -> Estimates:
-        others = np.vstack([rest, *(term.vectors for term in terms if term is not main)])
-        columns = of_unit_length(np.vstack([own, ones, centred(others)]))
-        return Estimates(units, columns * units.size**0.5, len(own))
+    def is_needed(term: Term) -> bool:
+        return any({*term.variables} <= {*each.variables} for each in wider)
 
-    estimates = fitted(needed)
+    def columns(terms: list[Term]) -> tuple[Floats, int]:
+        terms = [intercept(units.size), *terms]
+        if model.contrast.cells:
+            first, rest = _own_shares(model, terms)
+        else:
+            term = main or terms[0]
+            whole = {str(term): np.eye(len(term.vectors))}
+            first, rest = split(terms, model.contrast.weights if kind == _WITHIN else whole)
+        return of_unit_length(np.vstack([first, rest])) * units.size**0.5, len(first)
+
+    needed = list(filter(is_needed, within))
+    if kind == _BETWEEN:
+        others = [term for term in model.terms if _varying(model, term)]
+        vectors = np.vstack([np.empty((0, units.size)), *(term.vectors for term in others)])
+        is_left_in = np.array([not is_needed(term) for term in others for _ in term.vectors], bool)
+        return Estimates(units, *columns(needed), (of_unit_length(centred(vectors)), is_left_in))
+
+    estimates = Estimates(units, *columns(needed))
     least = estimates.variances
     for term in (each for each in within if not any(each is other for other in needed)):
-        more = fitted([*needed, term])
+        more = Estimates(units, *columns([*needed, term]))
         if (np.isnan(least) | (more.variances <= _MOST_INFLATION * least)).all():
             estimates, needed = more, [*needed, term]
     return estimates
+
+
+def _own_shares(model: Model, terms: list[Term]) -> tuple[Floats, Floats]:
+    """Like `split`, where each subject estimates its own group's share of an expression.
+
+    The shares are brought to one size and sign, so that the estimates can be exchanged. A subject
+    of a group that has no share estimates the first.
+    """
+    varying, parts = _varying(model, model.contrast.term), model.contrast.term.parts
+    kept, others = ([p for p in parts if (p.text in varying) == each] for each in (False, True))
+    shares = _shares(model)
+    leading, columns = next(iter(shares.values())), np.empty(0)
+    for levels, share in shares.items():
+        agrees = sum(share.values()) or sum(w * leading.get(c, 0) for c, w in share.items())
+        size = sum(map(abs, share.values())) * (-1 if agrees < 0 else 1)
+        weights = of_cells(terms, others, {cell: weight / size for cell, weight in share.items()})
+        own = np.vstack(split(terms, weights))
+        members = np.all([p.levels[n] for p, n in zip(kept, levels, strict=True)], axis=0)
+        columns = np.where(members, own, columns) if columns.size else own
+    return columns[:1], columns[1:]
 
 
 def _by_level(model: Model) -> Reduction:
@@ -138,9 +178,10 @@ def _by_level(model: Model) -> Reduction:
     units = combined(
         [sheet.subjects.codes, *(codes_of(sheet.frame[name]) for name in sorted(names))]
     )
-    strata = sheet.subjects.codes[np.unique(units, return_index=True)[1]]
+    strata = sheet.subjects.codes[first_of_each(units)]
     estimates = Estimates(units, np.ones((1, units.size)), 1)
-    return _reduced(model, estimates, _LEVELS, strata, flips=False)
+    reduction = _reduced(model, estimates, _LEVELS, strata, flips=False)
+    return reduction._replace(split_by=tuple(sorted(names)))
 
 
 def _reduced(
@@ -158,14 +199,14 @@ def _reduced(
     # Such a subject is missing in every row, and so has no say in the design.
     nuisance, contrast = (
         np.nan_to_num(estimates.matrix @ each.T).T
-        for each in (model.regressors.nuisance, centred(model.contrast.tested))
+        for each in (model.regressors.nuisance, model.tested)
     )
     levels = membership(strata).toarray() if kind == _LEVELS else nuisance[:0]
     spanning, lengths = orthonormal(np.vstack([of_unit_length(levels), nuisance]))
     fixed = [
         part for part in term.parts if kind == _LEVELS or part.text not in _varying(model, term)
     ]
-    first = np.unique(estimates.units, return_index=True)[1].repeat(estimates.width)
+    first = first_of_each(estimates.units).repeat(estimates.width)
     groups = {name: at[first] for name, at in groups_of(fixed, subjects.codes.size).items()}
     regressors = Regressors.of(spanning[lengths > 0], contrast, strata, groups=groups, flips=flips)
     if not regressors.is_estimable or regressors.df <= lacks.sum() * estimates.width:

@@ -8,7 +8,7 @@ import numpy as np
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.export.state import View
-from mfdp_widget.inputs.annotations.shown import RowDisplay
+from mfdp_widget.inputs.annotations.shown import MA, RowDisplay
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.page_text import as_cells, as_labels
 
@@ -23,6 +23,9 @@ def details(fit: Fit, shown: RowDisplay, view: View, row: int) -> Json:
     cells: list[Any] = [
         [key, *as_cells(values)] for key, values in shown.cells(at, view.columns).items()
     ]
+    if (view.x or shown.given_x) == MA and shown.has_ma:  # Its points do not carry their effect.
+        effect = shown.effect_axis()
+        cells.insert(0, [effect.name, *as_cells(effect.values[at])])
     if shown.label:
         cells.insert(0, ["id", *as_labels(fit.dataset.ids[at])])
     if family := fit.dataset.contrasts:

@@ -228,7 +228,7 @@ class Explorer(TakingTurns):
         self,
         path: PathLike,
         *,
-        view: Literal["envelope", "volcano", "contrasts"] = "envelope",
+        view: Literal["envelope", "volcano", "ma", "contrasts"] = "envelope",
         xscale: str | None = None,
         dpi: float = 300,
     ) -> None:
@@ -238,9 +238,10 @@ class Explorer(TakingTurns):
         ----------
         path : path
             It ends in ``.png``, ``.svg`` or ``.pdf``, which sets the format.
-        view : {"envelope", "volcano", "contrasts"}
+        view : {"envelope", "volcano", "ma", "contrasts"}
             The two charts; or the volcano or Manhattan plot as it is on screen, with its axis,
-            zoom, names and selections; or each contrast's list and their overlaps.
+            zoom, names and selections; or likewise the effect against the mean; or each contrast's
+            list and their overlaps.
         xscale : {"log", "linear"}, optional
             The scale of the thresholds and the counts. By default, the one on screen.
         dpi : float

@@ -141,3 +141,20 @@ def test_ratios_are_measured_from_one(notebook, show):
     view.type("Effect cut-off", "2")
     expect(volcano.statement).to_contain_text("Both of these")
     assert notebook.python("explorer.selection") == ["a", "b"]
+
+
+def test_ma_plot(notebook, show):
+    view = show('mfdp.example("platelets").assign(AveExpr=lambda table: table.index % 11)')
+    volcano = view.open_volcano()
+    view.button("MA").click()
+    expect(volcano.panel.get_by_text("AveExpr", exact=True).last).to_be_visible()
+    expect(view.button("Select beyond cut-offs")).to_be_hidden()
+    box = volcano.panel.locator(".mfdp-plot").bounding_box()
+    left, right = box["x"] + 2, box["x"] + box["width"] - 2
+    top, bottom = box["y"] + 2, box["y"] + 0.3 * box["height"]
+    volcano.trace([(left, top), (right, top), (right, bottom), (left, bottom)])
+    expect(volcano.statement).to_contain_text("confidence")
+    view.expect_settled()
+    effects = RESULTS.set_index("gene").log2FoldChange[notebook.python("explorer.selection")]
+    assert len(effects) > 10
+    assert effects.min() > 1

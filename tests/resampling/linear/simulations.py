@@ -1,8 +1,10 @@
 """How often the bounds of `linear_model` fail, where the truth is known.
 
-Run as a module, it prints the table of docs/linear-models.md. The tests run it more briefly.
+Run as a module, it prints the table of docs/linear-models.md, given the repeats and perhaps a
+pattern for the studies' names. The tests run it more briefly.
 """
 
+import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
@@ -126,6 +128,49 @@ def donors_counts(rng):
     return call(negative_binomial(rng, means), "~ x", **options)
 
 
+def factorial(rng):
+    """Unequal cells of two factors. The rows that are null have all the other effects."""
+    sex, day = np.repeat(np.indices((2, 3)).reshape(2, -1), [4, 3, 2, 2, 3, 4], axis=1)
+    others = np.c_[sex, day == 1, (day == 2) * (sex - 0.5)]
+    values = noise(rng, 18) + effects(rng, day == 2, 3, REAL) + effects(rng, others, 2)
+    return call(values, "~ sex * C(day)", ("day", "`2` - `0`"), sex=sex, day=day)
+
+
+def one_sample(rng):
+    age, sex = rng.normal(0.5, 1, 14), np.arange(14) % 3 == 0
+    values = noise(rng, 14) + effects(rng, np.ones(14), 3, REAL) - 16
+    values += effects(rng, np.c_[age, sex], 2)
+    return call(values, "~ age + sex", "Intercept", age=age, sex=sex)
+
+
+def single_cells(rng, absent=0.0, *, is_paired=False):
+    """Twelve donors and four cell types. A donor's own level in a gene is shared by its types."""
+    donor, kind, x = np.indices((12, 4, 1 + is_paired)).reshape(3, -1)
+    sample = 2 * donor + x
+    x = x if is_paired else donor % 2
+    cells = rng.lognormal(3.6, 0.5, donor.size).astype(int) * (rng.random(donor.size) >= absent)
+    cells[(donor < 4) & (cells < 10)] = 10
+    logs = rng.normal(0, 1, (ROWS, 1)) + rng.normal(0, 0.5, (ROWS, 4))[:, kind]
+    logs += 0.2 * noise(rng, 24)[:, sample] + 0.1 * rng.normal(size=logs.shape)
+    logs += effects(rng, x, 1, REAL) - 8
+    donor, kind, x, logs = (np.repeat(each, cells, axis=-1) for each in (donor, kind, x, logs))
+    values = rng.poisson(np.exp(logs.clip(max=12)) * rng.lognormal(0, 0.3, donor.size))
+    options = {"subject": "donor", "by": "kind", "counts": True}
+    return call(values, "~ x", x=x, donor=donor, kind=kind, **options)
+
+
+def tissues(rng, absent=0.25, **options):
+    """Sixteen donors give up to five tissues, whose errors have a correlation of 0.8."""
+    donor, tissue = np.indices((16, 5)).reshape(2, -1)
+    x, age = donor % 2, (rng.normal(size=16) + np.arange(16) % 2)[donor]
+    values = 2 * noise(rng, 16)[:, donor] + noise(rng, 80)
+    values += effects(rng, x, 6, REAL) + effects(rng, age, 2)
+    kept = (rng.random(80) >= absent) | (donor < 4)
+    sheet = {"x": x, "age": age, "donor": donor, "tissue": tissue}
+    options |= {name: each[kept] for name, each in sheet.items()}
+    return call(values[:, kept], "~ x + age", by="tissue", **options)
+
+
 def patients(rng, count):
     """Real patients of one lineage, whose made-up groups have no effect."""
     sheet = example("leukemia_patients").query("lineage == 'B'").dropna(subset=["age", "sex"])
@@ -207,6 +252,24 @@ SOUND = {
     ),
     "`subject=`: counts of uneven depth": donors_counts,
     "`subject=`: patients, each measured twice": partial(patients_twice, subject="patient"),
+    "an expression, averaged over a factor with unequal cells": factorial,
+    "the same with `subject=`, lost samples and missing values": partial(
+        with_subjects,
+        contrast=("time", "(b + c)/2 - a"),
+        times=3,
+        lost=0.15,
+        missing=0.1,
+        subject="donor",
+    ),
+    "the intercept, with two covariates, n = 14": one_sample,
+    "`by=`: single cells of 12 donors that differ": single_cells,
+    "`by=`: the same where a third of the donors lack each type": partial(single_cells, absent=0.5),
+    "`by=`: the same with each donor in both conditions": partial(
+        single_cells, absent=0.2, is_paired=True
+    ),
+    "`by=`: correlated tissues with a covariate, and a fifth lost": partial(
+        tissues, subject="donor"
+    ),
 }
 REPAIRED = {
     "4 against 16, where the 4 have 1.3 times the spread": partial(unequal_spread, ratio=1.3),
@@ -231,6 +294,7 @@ BROKEN = {
     "patients, each measured twice, with no `subject=`": patients_twice,
     "the same with only six patients": partial(patients_twice, count=6),
     "ten whose two samples have a correlation of only 0.2": partial(patients_twice, share=0.5),
+    "`by=`: correlated tissues, with no `subject=`": tissues,
 }
 STUDIES = SOUND | REPAIRED | BROKEN
 METHODS = ({}, {"confidence": 0.95}, {"method": "simes", "confidence": 0.95})
@@ -258,10 +322,11 @@ def rates(name, repeats, methods=METHODS):
 
 if __name__ == "__main__":
     repeats = int(sys.argv[1]) if sys.argv[1:] else 1000
+    names = [name for name in STUDIES if re.search("".join(sys.argv[2:]), name)]
     print("| study | 50% | 95% | Simes, 95% | refused | weighted, or strata as subjects |")
     print("| --- " * 6 + "|")
     with ProcessPoolExecutor() as pool:
         for name, found in zip(
-            STUDIES, pool.map(partial(rates, repeats=repeats), STUDIES), strict=True
+            names, pool.map(partial(rates, repeats=repeats), names), strict=True
         ):
             print(f"| {name} | {' | '.join(f'{each:.3f}' for each in found)} |", flush=True)

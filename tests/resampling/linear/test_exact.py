@@ -54,7 +54,7 @@ def test_limma(case):
         listed = pd.Index(tests.ids).get_indexer(case["ids"])
         np.testing.assert_allclose(tests.p[listed], case[key], rtol=1e-10)
         assert (~np.isnan(tests.p)).sum() == case["tested"]
-    assert unwrap(tests).copies._prior.df == pytest.approx(case["prior_df"], 1e-10)
+    assert unwrap(tests).copies._priors[0].df == pytest.approx(case["prior_df"], 1e-10)
     if case["effect"]:
         np.testing.assert_allclose(tests.effect[listed], case["effect"], rtol=1e-10)
     else:

@@ -25,7 +25,7 @@ def assert_fits(tests, x, *z):
     np.testing.assert_allclose(tests.p, expected, rtol=1e-8)
 
 
-@pytest.mark.parametrize("spelled", ["{}.1", "/data/{}-1.bam", "X{}"])
+@pytest.mark.parametrize("spelled", ["{}.1", "/data/{}-10.bam", "X{}"])
 @pytest.mark.parametrize("column", ["sample", "anything"])
 def test_names_that_nearly_match_are_refused(spelled, column):
     sheet = pd.DataFrame({column: SHEET.index + "-1", "group": list(SHEET.group)})[::-1]

@@ -10,7 +10,7 @@ import { Field } from "../../controls/field";
 import { Marker, type Surface, spreadHandles } from "../../controls/marker";
 import { Switch } from "../../controls/switch";
 import type { TabContext } from "../tab";
-import type { Volcano } from "./dots";
+import type { PAxis, Volcano } from "./dots";
 
 export interface Limits {
   p: number;
@@ -33,7 +33,7 @@ export class CutOffs implements Source<Limits> {
 
   constructor(
     public snapshot: Limits,
-    private readonly volcano: Volcano,
+    private readonly volcano: Volcano<PAxis>,
     private readonly chart: Chart,
     private readonly context: Pick<TabContext, "store" | "requests" | "signal">,
     mode: () => string,

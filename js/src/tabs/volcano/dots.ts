@@ -20,17 +20,31 @@ interface Chromosome {
   end: number;
 }
 
-export interface Volcano extends Packed {
-  /** Spans and edges are shares of the plot. `beyond` counts the points that sit on an edge. */
-  x: {
-    domain: Span;
-    span: Span;
-    edge: number;
-    beyond: Span;
+/** Spans and edges are shares of the plot. `beyond` counts the points that sit on an edge. */
+interface EvenAxis {
+  domain: Span;
+  span: Span;
+  edge: number;
+  beyond: Span;
+}
+
+export interface PAxis {
+  decades: number;
+  power: number;
+  span: Span;
+  edge: number;
+  beyond: number;
+}
+
+/** In an MA plot, the effect takes the place of the p-value. */
+export type EffectAxis = EvenAxis & { name: string };
+
+export interface Volcano<Y = PAxis | EffectAxis> extends Packed {
+  x: EvenAxis & {
     kind: "effect" | "ratio" | "row" | "linear" | "log" | "genome";
     chromosomes: Chromosome[];
   };
-  y: { decades: number; power: number; span: Span; edge: number; beyond: number };
+  y: Y;
   hasEffect: boolean;
   /** The title of the horizontal axis; which of the `axes` it is. */
   xName: string;
@@ -38,7 +52,13 @@ export interface Volcano extends Packed {
   /** The place of the one contrast that it shows, if it shows only one. */
   contrast?: number | null;
   axes: string[];
+  /** The axis to ask for, to get the MA plot. */
+  maAxis: string;
   notes: string[];
+}
+
+export function plotsP(volcano: Volcano): volcano is Volcano<PAxis> {
+  return "decades" in volcano.y;
 }
 
 /** A place in the unit square, from the lower left. */

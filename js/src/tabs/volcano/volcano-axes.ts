@@ -7,7 +7,7 @@ import { svg } from "../../base/dom";
 import { formatCount, formatNumber } from "../../base/format";
 import type { Axis, Frame, Tick } from "../../charts/axes";
 import { label } from "../../charts/drawing";
-import type { Volcano, Window } from "./dots";
+import type { EffectAxis, PAxis, Volcano, Window } from "./dots";
 
 const PX_PER_TICK = { across: 90, up: 30 };
 const PX_PER_LETTER = 7.5;
@@ -90,7 +90,23 @@ function logTicks([low, high]: [number, number], count: number): number[] {
   return powers.filter((power) => power % every === 0).map((power) => base ** power);
 }
 
-export function pAxis({ y }: Volcano, window: Window, height: number): Axis {
+export function yAxis({ y }: Volcano, window: Window, height: number): Axis {
+  return "decades" in y ? pAxis(y, window, height) : effectAxis(y, window, height);
+}
+
+function effectAxis(y: EffectAxis, window: Window, height: number): Axis {
+  const { up } = pixels(window, 0, height);
+  const share = scaleLinear(y.domain, y.span).clamp(true);
+  const count = height / PX_PER_TICK.up / 1.4;
+  const values = evenTicks(share.invert(window.bottom), share.invert(window.top), count);
+  const ticks = values.map((value) => ({ value, text: format(",.10~g")(value) }));
+  // A long contrast is cut, since the axis is short. The tooltip has it in full.
+  const room = Math.floor(height / PX_PER_LETTER) + 8;
+  const label = y.name.length > room ? `${y.name.slice(0, room - 1)}…` : y.name;
+  return { position: (value) => up(share(value)), ticks, label };
+}
+
+function pAxis(y: PAxis, window: Window, height: number): Axis {
   const { up } = pixels(window, 0, height);
   const share = scaleLinear([0, 1], y.span).clamp(true);
   const shareOf = (p: number) =>
@@ -139,7 +155,13 @@ export function drawStrips({ x, y }: Volcano, window: Window, frame: Frame): SVG
       band("mfdp-chromosome", frame.x.position(start), frame.x.position(end)),
     );
   const top = up(1 - y.edge);
-  if (y.beyond && top) {
+  if (!("decades" in y)) {
+    for (const [i, count] of y.beyond.entries()) {
+      const [from = 0, to = 0] = (i ? [1, 1 - y.edge] : [y.edge, 0]).map(up);
+      const strip = { class: "mfdp-edge-strip", y: from, width, height: to - from };
+      if (count) strips.push(svg("rect", strip));
+    }
+  } else if (y.beyond && top) {
     const text = `${formatCount(y.beyond)} with p = 0`;
     strips.push(
       band("mfdp-edge-strip", 0, width, top),

@@ -13,6 +13,7 @@ import {
   type Flagged,
   fromWindow,
   type Packed,
+  plotsP,
   type Spot,
   seenIn,
   unpack,
@@ -20,7 +21,7 @@ import {
   WHOLE,
 } from "./dots";
 import { Lasso, type Modifiers, type Tool } from "./lasso";
-import { drawStrips, pAxis, xAxis } from "./volcano-axes";
+import { drawStrips, xAxis, yAxis } from "./volcano-axes";
 import { Zoom } from "./zoom";
 
 export interface Marks extends Flagged {
@@ -60,13 +61,14 @@ export class VolcanoPlot {
   ) {
     const { store, requests, live, signal } = context;
     const window = () => this.zoom?.window;
+    const isOfP = plotsP(volcano);
     const chart: Chart = new Chart(
       {
-        title: volcano.x.kind === "genome" ? "Manhattan plot" : "Volcano",
-        subtitle: `Each p-value against its ${volcano.hasEffect ? "effect" : volcano.xName}`,
+        title: !isOfP ? "MA plot" : volcano.x.kind === "genome" ? "Manhattan plot" : "Volcano",
+        subtitle: `Each ${isOfP ? "p-value" : "effect"} against its ${volcano.hasEffect ? "effect" : volcano.xName}`,
         axes: (width, height) => ({
           x: xAxis(volcano, window() ?? WHOLE, width),
-          y: pAxis(volcano, window() ?? WHOLE, height),
+          y: yAxis(volcano, window() ?? WHOLE, height),
         }),
         draw: (frame) => drawStrips(volcano, window(), frame),
         drawn: () => {
@@ -103,7 +105,8 @@ export class VolcanoPlot {
       this.filledIn = unpack({ ...body, points, flags }, this.zoom.window);
       this.showDots();
     });
-    this.cutOffs = live ? new CutOffs(marks.cutOffs, volcano, chart, context, tools.mode) : null;
+    this.cutOffs =
+      live && isOfP ? new CutOffs(marks.cutOffs, volcano, chart, context, tools.mode) : null;
     chart.plot.prepend(
       svg("svg", { "aria-hidden": "true" }, this.region, this.cutOffs?.shade ?? ""),
     );
@@ -148,7 +151,8 @@ export class VolcanoPlot {
     const { threshold } = this;
     this.layers.showRejected(threshold);
     this.names.showRejected(threshold);
-    const height = threshold == null ? 0 : this.chart.frame.y.position(threshold);
+    const height =
+      threshold == null || !plotsP(this.volcano) ? 0 : this.chart.frame.y.position(threshold);
     setAttributes(this.region, { height });
   }
 

@@ -6,7 +6,7 @@ import { contrastSwitch } from "../common/contrast-switch";
 import { selectionLine } from "../common/selection-line";
 import { ValuesByGroup } from "../common/values-by-group";
 import type { Tab, TabContext } from "../tab";
-import { type Volcano, WHOLE } from "./dots";
+import { plotsP, type Volcano, WHOLE } from "./dots";
 import type { Tool } from "./lasso";
 import { type Marks, VolcanoPlot } from "./volcano-plot";
 
@@ -43,6 +43,10 @@ function build(context: TabContext): HTMLElement[] {
   axis.disabled = !live;
   axis.addEventListener("change", () => requests.latest("axis", { name: axis.value }), { signal });
 
+  const axisChip = html("label", { class: "mfdp-chip" }, "x", axis);
+  const showPlot = (name: string) =>
+    requests.latest("axis", { name: name === "ma" ? first.maAxis : axis.value });
+  const plots = new Switch("Plot", { volcano: "Volcano", ma: "MA" }, "volcano", showPlot, signal);
   const note = html("div", { class: "mfdp-note" });
   let plot: VolcanoPlot | undefined;
   let lifetime: AbortController | undefined;
@@ -69,7 +73,11 @@ function build(context: TabContext): HTMLElement[] {
         chose: (row) => samples.show(row),
       },
     );
-    if (!requests.isSending("axis")) axis.value = volcano.axis;
+    if (!requests.isSending("axis")) {
+      if (plotsP(volcano)) axis.value = volcano.axis;
+      plots.show(plotsP(volcano) ? "volcano" : "ma");
+    }
+    axisChip.hidden = !plotsP(volcano);
     const title = html("strong", {}, "Manhattan plot");
     title.hidden = volcano.x.kind !== "genome";
     zoom.replaceChildren(plot.zoom.element, title, plot.layers.legend);
@@ -87,8 +95,9 @@ function build(context: TabContext): HTMLElement[] {
       "div",
       { class: "mfdp-tools" },
       ...contrastSwitch(context),
+      ...(live && context.scene.hasMa ? [plots.element] : []),
       ...switches,
-      html("label", { class: "mfdp-chip" }, "x", axis),
+      axisChip,
       zoom,
     ),
     html("div", { class: "mfdp-beside" }, picture, samples.element),

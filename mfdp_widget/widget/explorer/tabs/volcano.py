@@ -12,6 +12,7 @@ from mfdp_widget.display.placement import WHOLE
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.state import Kept
+from mfdp_widget.inputs.annotations.shown import MA
 from mfdp_widget.inputs.values.numbers import as_number
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json, Reply
@@ -61,7 +62,8 @@ class VolcanoTab(Tab):
             "hasEffect": cloud.axis.is_effect,
             "xName": cloud.axis.name[:100],
             "axis": cloud.axis_name,
-            "axes": cloud.shown.axes,
+            "axes": [name for name in cloud.shown.axes if name != MA],
+            "maAxis": MA,
             "notes": list(filter(None, self._notes())),
         }
         if family := cloud.shown.dataset.contrasts:

@@ -7,11 +7,12 @@ import numpy as np
 
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
-from mfdp_widget.resampling.least_squares.projection import basis_of, centred
+from mfdp_widget.resampling.design.contrast import checked_contrast
+from mfdp_widget.resampling.design.sheet import Sheet
+from mfdp_widget.resampling.design.terms import Part, Term, check_width, intercept, no_freedom
+from mfdp_widget.resampling.design.weights import split
+from mfdp_widget.resampling.least_squares.projection import basis_of
 from mfdp_widget.resampling.least_squares.regressors import Regressors
-from mfdp_widget.resampling.linear.contrast import checked_contrast
-from mfdp_widget.resampling.linear.sheet import Sheet
-from mfdp_widget.resampling.linear.terms import Part, Term, check_width, no_freedom
 from mfdp_widget.resampling.samples import membership
 from mfdp_widget.text import show
 
@@ -28,15 +29,24 @@ class Model:
                 "permuted. Give the pairs, blocks or batches that samples share."
             )
         check_width(strata.count - 1, strata.name)
-        others = [centred(term.vectors) for term in terms if term is not chosen.term]
-        without_strata = basis_of(np.ones((1, size)), chosen.rest, *others)
-        nuisance = basis_of(without_strata, membership(strata.codes).toarray())
+        self.tested, rest = split([intercept(size), *terms], chosen.weights)
+        nuisance = without_strata = basis_of(rest)
+        if strata.count > 1:
+            nuisance = basis_of(without_strata, membership(strata.codes).toarray())
         self.strata_were_added = len(nuisance) > len(without_strata)
 
         self.groups = groups_of(chosen.term.parts, size)
+        # A mean is the same in any order of the samples, so their signs are flipped instead.
+        flips = chosen.is_intercept
+        moved_within = np.arange(size) if flips else strata.codes
         self.regressors = Regressors.of(
-            nuisance, centred(chosen.tested), strata.codes, groups=self.groups
+            nuisance, self.tested, moved_within, groups=self.groups, flips=flips
         )
+        if flips and strata.count > 1:
+            raise InputError(
+                f"The intercept cannot be told from {strata.name}, since each stratum has a level "
+                "of its own. Pass subjects as subject=, and put batches in the design."
+            )
         if not self.regressors.is_estimable:
             raise InputError(
                 f"The design is confounded: {show(str(chosen.term))} follows from "
@@ -50,7 +60,9 @@ class Model:
     @property
     def has_only_other_levels(self) -> bool:
         """Whether, beyond the strata, only the tested factor's other levels are adjusted for."""
-        return len(self.regressors.nuisance) <= self.sheet.strata.count + len(self.contrast.rest)
+        others = len(self.contrast.term.vectors) - len(self.tested)
+        is_level = not self.contrast.is_intercept
+        return is_level and len(self.regressors.nuisance) <= self.sheet.strata.count + others
 
     @property
     def number(self) -> str | None:

@@ -34,8 +34,8 @@ class Part(NamedTuple):
         The columns of the sheet that it is made from.
     levels : dict
         The samples of each level, if it is a factor or a number with only two values.
-    width : int
-        How many columns it has by itself.
+    numbers : ndarray
+        Its own columns, unless it has levels.
     """
 
     text: str
@@ -43,7 +43,12 @@ class Part(NamedTuple):
     variables: tuple[str, ...]
     is_number: bool
     levels: dict[str, Mask]
-    width: int
+    numbers: Floats = np.empty((0, 0))
+
+    @property
+    def width(self) -> int:
+        """How many columns it has, beside an intercept."""
+        return max(len(self.levels) - 1, len(self.numbers), 1)
 
 
 class Term(NamedTuple):
@@ -59,12 +64,17 @@ class Term(NamedTuple):
         return tuple(dict.fromkeys(name for part in self.parts for name in part.variables))
 
     def __str__(self) -> str:
-        return ":".join(part.text for part in self.parts)
+        return ":".join(part.text for part in self.parts) or "(Intercept)"
+
+
+def intercept(size: int) -> Term:
+    """Return the term that has no parts."""
+    return Term((), ("Intercept",), np.ones((1, size)))
 
 
 def width_of(parts: Iterable[Part]) -> int:
     """Return how many columns a term has beside all the terms that it is made of."""
-    return math.prod(max(part.width - (not part.is_number), 1) for part in parts)
+    return math.prod(part.width for part in parts)
 
 
 def check_width(columns: int, what: str) -> None:
@@ -76,8 +86,11 @@ def check_width(columns: int, what: str) -> None:
         )
 
 
-def checked_terms(terms: list[Term], size: int) -> list[Term]:
-    """Refuse a design that cannot be fitted on so many samples, and drop its idle columns."""
+def checked_terms(terms: list[Term], size: int, *, may_idle: bool) -> list[Term]:
+    """Refuse a design that cannot be fitted on so many samples, and drop its idle columns.
+
+    With `may_idle`, a term that is the same for all the samples stays, with no columns.
+    """
     for term in terms:
         if unusable := int((~np.isfinite(term.vectors).all(axis=0)).sum()):
             raise InputError(
@@ -93,6 +106,9 @@ def checked_terms(terms: list[Term], size: int) -> list[Term]:
     kept: list[Term] = []
     basis = basis_of(np.ones((1, size)))
     for term in (each for each in terms if each.variables):
+        if may_idle and not centred(term.vectors).any():
+            kept.append(term._replace(names=(), vectors=term.vectors[:0]))
+            continue
         is_new = _are_new(basis, term.vectors)
         # A term may repeat the intercept, and an interaction the factors that it is made of.
         margins = [part.levels.values() for part in term.parts if len(term.parts) > 1]

@@ -1,9 +1,11 @@
 """The sample sheet of a linear model: the columns that it uses, in the order of the samples."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +15,10 @@ from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.matching import counts_from_zero, is_numbering
-from mfdp_widget.inputs.ids.text import as_ids, id_texts
+from mfdp_widget.inputs.ids.text import as_ids, id_text, id_texts
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.resampling.linear.formula import Formula, as_written, no_column
+from mfdp_widget.resampling.design.formula import Formula, as_written, no_column
+from mfdp_widget.resampling.design.terms import Term, checked_terms
 from mfdp_widget.resampling.sample_sheet import (
     codes_of,
     combined,
@@ -23,6 +26,7 @@ from mfdp_widget.resampling.sample_sheet import (
     levels_alike,
     names_shared,
     per_sample,
+    read_sheet,
     stripped,
 )
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
@@ -35,15 +39,35 @@ _NAMES_SAMPLES = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """A number for each sample, from 0, and what a message calls the column."""
+    """A number for each sample, from 0, and what a message calls the column.
+
+    `labels` has the user's name for each number.
+    """
 
     codes: Counts
     name: str
+    labels: tuple[str, ...] = ("",)
+
+    @staticmethod
+    def of(values: Any, name: str, *, is_sorted: bool) -> Grouping:
+        """Take a column, in the order of its values or categories, or else as they occur."""
+        codes, labels = values.factorize(sort=is_sorted)
+        return Grouping(codes.astype(np.int64), name, tuple(map(id_text, labels)))
 
     @property
     def count(self) -> int:
         """How many groups there are."""
-        return int(self.codes.max()) + 1
+        return len(self.labels)
+
+    @property
+    def column(self) -> str:
+        """The column's name, or "group" if values were given."""
+        return self.name.partition("=")[2].strip("'\"") or "group"
+
+    def take(self, at: Counts) -> Grouping:
+        """Return that of some samples, with their groups numbered anew."""
+        used, codes = np.unique(self.codes[at], return_inverse=True)
+        return Grouping(codes, self.name, tuple(self.labels[code] for code in used))
 
 
 class Sheet(NamedTuple):
@@ -57,39 +81,46 @@ class Sheet(NamedTuple):
     whole: Any
     strata: Grouping
     subjects: Grouping | None
+    by: Grouping | None
     kept: Mask
     notes: tuple[Diagnostic, ...]
 
-    def cells(self) -> Counts:
-        """Return a number that samples share if they agree in their subject and in the design."""
-        assert self.subjects
-        columns = (
-            self.subjects.codes,
-            self.strata.codes,
-            *(codes_of(each) for _, each in self.frame.items()),
+    def terms(self) -> list[Term]:
+        """Evaluate the design. Within one value of `by`, a covariate may well be constant."""
+        return checked_terms(
+            self.formula.terms(self.frame), len(self.frame), may_idle=bool(self.by)
         )
-        return combined(columns)
 
-    def first_of(self, codes: Counts) -> "Sheet":
-        """Return the sheet of the first sample with each code."""
-        at = np.unique(codes, return_index=True)[1]
-        strata, subjects = (
-            g and replace(g, codes=g.codes[at]) for g in (self.strata, self.subjects)
+    def pools(self) -> Counts:
+        """Return a number that samples share if they agree in all that the call knows of them."""
+        groupings = filter(None, (self.subjects, self.strata, self.by))
+        return combined(
+            [*(g.codes for g in groupings), *(codes_of(c) for _, c in self.frame.items())]
         )
-        assert strata
+
+    def take(self, at: Counts) -> Sheet:
+        """Return the sheet of some samples."""
         frame, whole = (each.iloc[at].reset_index(drop=True) for each in (self.frame, self.whole))
-        return self._replace(frame=frame, whole=whole, strata=strata, subjects=subjects)
+        frame = frame.assign(**{name: _without_unused(each) for name, each in frame.items()})
+        subjects, by = (each and each.take(at) for each in (self.subjects, self.by))
+        strata = self.strata.take(at)
+        return self._replace(frame=frame, whole=whole, strata=strata, subjects=subjects, by=by)
 
 
-def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, subject: Any) -> Sheet:
-    """Match the sheet to the samples, and leave out those that lack a value."""
+def checked_sheet(samples: Samples, design: Any, sheet: Any, **grouped_by: Any) -> Sheet:
+    """Match the sheet to the samples, and leave out those that lack a value.
+
+    `grouped_by` has the options `strata`, `subject` and `by`.
+    """
     import pandas as pd
 
-    is_own = metadata is None and samples.annotations is not None
-    whole = samples.annotations if is_own else _as_frame(metadata)
+    whole = samples.annotations if sheet is None else sheet
+    if whole is None and "".join(str(design).split()) not in ("~1", "1"):
+        raise _no_sheet(None)
+    whole = pd.DataFrame(index=range(samples.shape[1])) if whole is None else whole
     formula = Formula(design, whole.columns)
     notes: tuple[Diagnostic, ...] = ()
-    if not is_own:
+    if sheet is not None:
         names = _names(samples, whole, formula.variables)
         order, note = samples.matched(names, len(whole), "The sample sheet")
         whole, notes = whole.iloc[order], (note,) if note else ()
@@ -97,7 +128,7 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
     columns = {name: _column(whole, name) for name in formula.variables}
     # Their names in messages, and their values.
     groupings = {}
-    for option, given in (("strata", strata), ("subject", subject)):
+    for option, given in grouped_by.items():
         if isinstance(given, str):
             if given not in whole.columns:
                 raise InputError(f"{option}= names {no_column(given, whole.columns)}")
@@ -105,7 +136,11 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
         elif given is not None:
             coded, more_notes = per_sample(samples, given, option)
             groupings[option], notes = (option, f"{option}=", pd.Series(coded)), notes + more_notes
-
+    if isinstance(by := grouped_by["by"], str) and by in columns:
+        raise InputError(
+            f"by={show(by)} fits the model within each of that column's values, so the design "
+            "cannot have it too. Leave it out of one or the other."
+        )
     needed = columns | {name: values for name, _, values in groupings.values()}
     lacking = {name: column.isna().to_numpy() for name, column in needed.items()}
     kept = ~np.any([np.zeros(len(whole), bool), *lacking.values()], axis=0)
@@ -119,10 +154,9 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
     for name, column in columns.items():
         if formula.is_bare(name) and _are_labels(name, column[kept]):
             columns[name], notes = column.astype("category"), (*notes, _taken_as_labels(name))
-    used = {name: column[kept] for name, column in columns.items()}
-    frame = pd.DataFrame({name: _without_unused(each) for name, each in used.items()})
+    frame = pd.DataFrame({name: _without_unused(each[kept]) for name, each in columns.items()})
     coded = {
-        option: Grouping(codes_of(values[kept]), name)
+        option: Grouping.of(values[kept], name, is_sorted=option == "by")
         for option, (_, name, values) in groupings.items()
     }
     return Sheet(
@@ -131,6 +165,7 @@ def checked_sheet(samples: Samples, design: Any, metadata: Any, strata: Any, sub
         whole[kept].reset_index(drop=True),
         coded.get("strata") or Grouping(np.zeros(kept.sum(), np.int64), "strata="),
         coded.get("subject"),
+        coded.get("by"),
         kept,
         notes,
     )
@@ -164,9 +199,12 @@ def _names(samples: Samples, sheet: Any, in_design: list[str]) -> Any:
     return names
 
 
-def _as_frame(metadata: Any) -> Any:
+def as_sheet(metadata: Any) -> Any:
+    """Return the user's `metadata` as a frame; None stays."""
     import pandas as pd
 
+    if isinstance(metadata, str | os.PathLike):
+        return read_sheet(metadata)
     sheet = as_pandas_if_frame(metadata)
     if is_pandas(sheet, "Series") and sheet.name is not None:
         return sheet.to_frame()
@@ -175,13 +213,15 @@ def _as_frame(metadata: Any) -> Any:
             return pd.DataFrame(dict(sheet))
         except ValueError as error:
             raise InputError(f"metadata is no table: {error}.") from None
-    if is_pandas(sheet, "DataFrame"):
+    if sheet is None or is_pandas(sheet, "DataFrame"):
         return sheet
-    is_path = isinstance(sheet, str | os.PathLike)
-    raise InputError(
-        "metadata must be the sample sheet: a table with a row for each sample and the columns "
-        f"that the design names, not {show(metadata)}."
-        + (" Read the file first, as with pandas.read_csv(path)." if is_path else "")
+    raise _no_sheet(metadata)
+
+
+def _no_sheet(metadata: Any) -> InputError:
+    return InputError(
+        "metadata must be the sample sheet: a table or a file with a row for each sample and the "
+        f"columns that the design names, not {show(metadata)}."
     )
 
 

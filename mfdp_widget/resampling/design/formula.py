@@ -17,7 +17,7 @@ import numpy as np
 from mfdp_widget.engine.arrays import Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.resampling.linear.terms import Part, Term, check_width, checked_terms, width_of
+from mfdp_widget.resampling.design.terms import Part, Term, check_width, width_of
 from mfdp_widget.text import counted, listed, show
 
 _EXAMPLE = '"~ treatment + batch"'
@@ -64,6 +64,11 @@ class Formula:
                 raise InputError(f"The design names {no_column(name, columns)}{hint}")
         return [name for name in names if name in columns]
 
+    @property
+    def has_intercept(self) -> bool:
+        """Whether it is written with one. Otherwise the levels of a factor may stand in for it."""
+        return any(str(term) == "1" for term in self._parsed)
+
     def is_bare(self, name: str) -> bool:
         """Return whether a column is used only by its plain name, and never in a call."""
         return all(part == name for part, names in self._uses.items() if name in names)
@@ -76,17 +81,14 @@ class Formula:
         check_width(sum(widths) - 1, "The design")
         matrix = self._evaluated(self._parsed, sheet)
         spec, vectors = matrix.model_spec, np.array(matrix, np.float64).T
-        return checked_terms(
-            [
-                Term(
-                    tuple(parts[each.expr] for each in term.factors),
-                    tuple(spec.column_names[i] for i in at),
-                    vectors[at],
-                )
-                for term, at in spec.term_indices.items()
-            ],
-            len(sheet),
-        )
+        return [
+            Term(
+                tuple(parts[each.expr] for each in term.factors),
+                tuple(spec.column_names[i] for i in at),
+                vectors[at],
+            )
+            for term, at in spec.term_indices.items()
+        ]
 
     def _part(self, factor: Any, sheet: Any) -> Part:
         import formulaic
@@ -94,18 +96,18 @@ class Formula:
         text = factor.expr
         variables = tuple(dict.fromkeys(name for name in self._uses[text] if name in sheet))
         if text in sheet and sheet[text].dtype == "category":
-            levels = levels_of(sheet[text])
-            return Part(text, text, variables, False, levels, len(levels))
-        matrix, state = np.empty((0, 1)), {}
-        if text not in sheet:
+            return Part(text, text, variables, False, levels_of(sheet[text]))
+        if text in sheet:
+            matrix, state = sheet[[text]].to_numpy(), {}
+        else:
             alone = formulaic.SimpleFormula([formulaic.parser.types.Term([factor])])
             matrix = (found := self._evaluated(alone, sheet)).to_numpy()
             _, state = found.model_spec.encoder_state.get(text, (None, {}))
         if "categories" not in state:
             column = sheet[variables[0]] if len(variables) == 1 else None
             if column is None or column.nunique() > 2:
-                return Part(text, text, variables, True, {}, matrix.shape[1])
-            return Part(text, text, variables, column.dtype.kind == "f", levels_of(column), 1)
+                return Part(text, text, variables, True, {}, np.array(matrix, np.float64).T)
+            return Part(text, text, variables, column.dtype.kind == "f", levels_of(column))
         members = np.array(matrix, bool).T
         if lacking := int((~members.any(axis=0)).sum()):
             raise InputError(
@@ -113,7 +115,7 @@ class Formula:
                 "the levels, or drop the samples that you do not mean to use."
             )
         levels = dict(zip(map(id_text, state["categories"]), members, strict=True))
-        return Part(text, _inner(text), variables, False, levels, len(levels))
+        return Part(text, _inner(text), variables, False, levels)
 
     def _evaluated(self, formula: Any, sheet: Any) -> Any:
         from formulaic.transforms import C
