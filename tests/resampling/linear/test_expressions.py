@@ -167,13 +167,13 @@ def test_the_intercept_alone_is_the_one_sample_test():
 
 
 def test_the_intercept_beside_a_covariate_flips_its_residuals():
-    values, age = MEASURED[:, :21:3], np.array([-3.0, 1, 4, -1, 5, 9, 2]) + np.sqrt(2)
+    values, age = MEASURED[:, :21:3], np.array([-3.0, 1, 4, -1, 5, 9, 2])
     tests = model("Intercept", "~ age", values, {"age": age}, moderated=False)
     np.testing.assert_allclose(tests.p, oracle.through_origin(values, np.ones((7, 1)), np.c_[age]))
     assert "where age is 0" in found(tests, "baseline")
     tested = oracle.residuals(np.ones((7, 1)), np.c_[age])
     signs = [(1, *each) for each in product((1, -1), repeat=6)]
-    copies = [oracle.through_origin(values, np.c_[each] * tested, np.c_[age]) for each in signs]
+    copies = [oracle.through_origin(values, np.array(each)[:, None] * tested, np.c_[age]) for each in signs]
     assert "all 64 sign flips" in repr(tests)
     for settings, confidence in zip(SETTINGS, (0.9, 0.5, 0.7, 0.2), strict=True):
         wanted = quantile(copies, confidence, **settings)
