@@ -12,7 +12,7 @@ import { keptStyle } from "../src/overview/set-styles";
 import { pairIndex } from "../src/tabs/contrasts/pairs";
 import { exactlyPlaced, fromWindow, seenIn, WHOLE } from "../src/tabs/volcano/dots";
 import { around, NamePlaces } from "../src/tabs/volcano/name-places";
-import { pAxis, xAxis } from "../src/tabs/volcano/volcano-axes";
+import { xAxis, yAxis } from "../src/tabs/volcano/volcano-axes";
 
 globalThis.window = globalThis;
 const near = (found, expected) => assert.ok(Math.abs(found - expected) < 1e-9, `${found}`);
@@ -74,7 +74,7 @@ const VOLCANO = {
 const WINDOW = { left: 0.5, right: 0.75, bottom: 0.1, top: 0.3 };
 
 test("a zoomed volcano places values, and knows those that are out of view", () => {
-  const [x, y] = [xAxis(VOLCANO, WINDOW, 100), pAxis(VOLCANO, WINDOW, 100)];
+  const [x, y] = [xAxis(VOLCANO, WINDOW, 100), yAxis(VOLCANO, WINDOW, 100)];
   near(x.position(0.25), 25);
   near(y.position(1e-2), 50);
   assert.deepEqual([-1, 0.5, 1.5].map(x.beyond), [-1, 0, 1]);
