@@ -54,7 +54,7 @@ check: $(VENV)/.dev
 	"$(BIN)/lint-imports"
 
 bench: $(VENV)/.dev $(VENV)/.bench
-	for name in $(or $(ARGS),speed latency drag tabs sets reading resampling); do \
+	for name in $(or $(ARGS),speed latency drag tabs sets reading resampling clusters); do \
 		"$(BIN)/python" -m tests.benchmarks.$$name || exit; \
 	done
 

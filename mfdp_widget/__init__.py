@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from mfdp_widget.analysis import compare
 from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.estimates import pi0, pointwise
+from mfdp_widget.analysis.maps.clusters import Clusters
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.errors import InputError, MFDPWarning
@@ -19,6 +20,7 @@ from mfdp_widget.version import __version__ as __version__
 
 __all__ = [
     "Analysis",
+    "Clusters",
     "Diagnostic",
     "Explorer",
     "Hypotheses",

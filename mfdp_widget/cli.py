@@ -167,6 +167,8 @@ def _adjust(given: argparse.Namespace) -> None:
     gamma = check_gamma(given.gamma) if "gamma" in given else None
     source = sys.stdin.buffer if given.file == "-" else given.file
     rows = from_file(source, as_typed=True, **flags.options_in(given, flags.READING))
+    if rows.grid:
+        raise InputError("An image is no table to write again. Use mfdp report, or mfdp lab.")
     analysis = analyze(rows, **flags.options_in(given, flags.FITTING))
     fit = unwrap(analysis)
     findings = Findings(fit, State(0.0 if gamma is None else gamma), RowDisplay(fit.dataset))

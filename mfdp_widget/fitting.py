@@ -26,7 +26,7 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
 from mfdp_widget.inputs.ids.matching import dimensions_of
-from mfdp_widget.inputs.loading import as_dataset
+from mfdp_widget.inputs.loading import as_dataset, scale_of_table
 from mfdp_widget.inputs.permutation_grid import snapped
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.validity import in_unit_interval
@@ -155,6 +155,8 @@ def analyze(
     effect: Any = None,
     scale: str | None = None,
     sheet: str | int | None = None,
+    df: float | None = None,
+    mask: Any = None,
     c: float | None = None,
     t_range: tuple[float, float] = (0, 0.1),
     improved: bool = True,
@@ -174,7 +176,7 @@ def analyze(
 
     Parameters
     ----------
-    data : array_like, data frame, path, Hypotheses or dict
+    data : array_like, data frame, path, image, Hypotheses or dict
         The raw p-values of all the tests, or a table or file that holds them. It may be a Dask
         array or data frame, of which only the two tails are then held in memory. A dict of tables,
         or an AnnData with several ranked groups, is a family of contrasts with one envelope.
@@ -184,7 +186,7 @@ def analyze(
     ids, effect : str, int or array_like, optional
         A column, found if left out, or one value for each row. Without identifiers, the ids are
         the pandas index or else positions.
-    scale, sheet
+    scale, sheet, df, mask
         As for `read`.
     c, t_range, improved, permutations, shape, weight, method, confidence, tested, null, allow
         As for `adjust`. Choose them before seeing the data.
@@ -224,9 +226,10 @@ def analyze(
     reading: dict[str, Any] = {"p": p, "ids": ids, "effect": effect, "scale": scale}
     settings = settings if where is None else replace(settings, where=where)
     if is_dask(data) and sheet is None:
+        reading["scale"] = scale_of_table(scale, df, mask)
         fit = chunked.analyze(data, settings, by=by, **reading)
     else:
-        rows = as_dataset(data, sheet=sheet, **reading)
+        rows = as_dataset(data, sheet=sheet, df=df, mask=mask, **reading)
         rows = rows if by is None else grouped(rows, by, may_find_ids=ids is None)
         fit = _fit(rows, settings, null)
     issue_warnings(fit.verdict.warnings)

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from mfdp_widget.errors import InputError
 
-READING = ("p", "ids", "effect", "scale", "sheet")
+READING = ("p", "ids", "effect", "scale", "sheet", "df", "mask")
 FITTING = (
     *("c", "t_range", "improved", "permutations", "weight", "shape"),
     *("method", "confidence", "tested", "null", "by", "where", "allow"),
@@ -39,7 +39,9 @@ def add_data_flags(parser: argparse.ArgumentParser, *, variables: bool = False) 
     several("--ids", help="the identifiers; or a column for each contrast")
     several("--effect", help="the effect sizes; or a column for each contrast")
     add("--by", type=_name_or_position, metavar="COLUMN", help="the contrast of each row")
-    add("--scale", help="raw, log10 or -log10: how the p-values are written")
+    add("--scale", help="raw, log10 or -log10: how the p-values are written; or z or t")
+    add("--df", type=float, help="the degrees of freedom of --scale t")
+    add("--mask", metavar="IMAGE", help="the voxels of an image to test")
     add("--sheet", type=_name_or_position, help="the sheet of a workbook")
 
     add = parser.add_argument_group("settings, to fix before seeing the data").add_argument
@@ -83,7 +85,7 @@ def add_explorer_flags(parser: argparse.ArgumentParser, *, variables: bool = Fal
     add("--gamma", type=float, help="the target FDP; by default 0.05")
     add("--thresholds", type=float, nargs="*", metavar="T", help="the threshold markers")
     add("--selection", nargs="+", metavar="ID", help=f"the ids to select{or_variable}")
-    add("--sets", metavar="GMT", help=f"a GMT file of named sets{or_variable}")
+    add("--sets", metavar="GMT", help=f"a GMT file of named sets, or an atlas' image{or_variable}")
     add("--label", type=_name_or_position, metavar="COLUMN", help="the names to show, as symbols")
     add("--x", type=_name_or_position, metavar="COLUMN", help="the volcano's x axis")
     add("--record", metavar="JSON", help="the file that keeps the explorer's state")

@@ -90,9 +90,8 @@ def _open(given: argparse.Namespace, variables: Mapping[str, Any]) -> Explorer:
         # A variable x of the user's must not replace the weight "x".
         if callable(function := variables.get(options.get(name, ""))):
             written[name], options[name] = options[name], function
-    if "null" in options:
-        written["null"] = options["null"]
-        options["null"] = _variable_or_file(options["null"], variables)
+    for name in options.keys() & {"null", "mask"}:
+        written[name], options[name] = options[name], _variable_or_file(options[name], variables)
     if options.get("where") in variables:
         written["where"], options["where"] = options["where"], variables[options["where"]]
     if "sets" in options:

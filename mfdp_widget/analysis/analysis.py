@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mfdp_widget.analysis.captions import described_settings
 from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.analysis.maps.clusters import Clusters, at_threshold, largest_for
 from mfdp_widget.analysis.options import (
     check_gamma,
     check_threshold,
@@ -21,6 +22,7 @@ from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.display.html_summary import html_summary
 from mfdp_widget.engine.arrays import Counts, Floats
 from mfdp_widget.engine.statement import proportion_false
+from mfdp_widget.errors import InputError
 from mfdp_widget.facade import Facade, wrap
 from mfdp_widget.inputs.ids.sets import as_sets
 from mfdp_widget.text import counted
@@ -154,7 +156,7 @@ class Analysis(Facade[Fit]):
         ----------
         sets : dict, path or array
             A list of ids for each name, or a GMT file; or a whole number for each p-value, in
-            their shape, which labels its cluster, with 0 for none.
+            their shape or as an atlas' image, which labels its region, with 0 for none.
 
         Returns
         -------
@@ -170,6 +172,33 @@ class Analysis(Facade[Fit]):
             If the sets write their ids in another way than the data.
         """
         return set_bounds(self._inner, as_sets(sets))
+
+    def clusters(
+        self, gamma: float | None = None, threshold: float | None = None, neighbours: Any = None
+    ) -> Clusters:
+        """Bound the clusters of a map: connected sets of tests with small p-values and one sign.
+
+        Parameters
+        ----------
+        gamma : float, optional
+            Find the largest clusters, at any threshold up to s2, whose FDP is at most this.
+        threshold : float, optional
+            Or find all the clusters of the tests with p ≤ this.
+        neighbours : int or sparse matrix, optional
+            How many neighbours a test has: 6, 18 or 26 in a volume, 4 or 8 in a plane. By default,
+            all that touch it. Or an adjacency matrix, of all the tests or of their last axis.
+
+        Returns
+        -------
+        Clusters
+            Their bounds hold together with all the others, so any of these may be tried in turn.
+        """
+        if (gamma is None) == (threshold is None):
+            raise InputError("Pass either gamma=, for the largest clusters, or threshold=.")
+        if gamma is not None:
+            return wrap(Clusters, largest_for(self._inner, check_gamma(gamma), neighbours))
+        t = check_threshold(threshold, (0, 1))
+        return wrap(Clusters, at_threshold(self._inner, t, neighbours))
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns id, effect (if any), p and adjusted, on the index of the input.

@@ -141,6 +141,11 @@ class Fit:
         # Tuning does not void Simes' bounds, since none of its settings enters them.
         return replace(fit, tuned=self.tuned and bool(self.copies))
 
+    @cached_property
+    def forests(self) -> dict[str, Any]:
+        """Where `maps/` keeps the clusters of every threshold, by their rule for neighbours."""
+        return {}
+
     def reject(self, gamma: float) -> Subset:
         """Return what γ rejects."""
         return self.subset(self.envelope.reject(gamma))

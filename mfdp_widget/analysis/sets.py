@@ -13,6 +13,7 @@ from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.engine.statement import proportion_false
+from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import id_rank
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
 from mfdp_widget.inputs.dataset import Dataset
@@ -20,6 +21,7 @@ from mfdp_widget.inputs.ids.lookup import NameIndex
 from mfdp_widget.inputs.ids.mismatch import mismatch
 from mfdp_widget.inputs.ids.sets import Sets
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_texts
+from mfdp_widget.inputs.images.nifti import is_image
 from mfdp_widget.inputs.per_row import per_row
 
 if TYPE_CHECKING:
@@ -91,8 +93,16 @@ class MatchedSets:
 
 def _labelled(dataset: Dataset, given: Any) -> tuple[list[Any], list[Counts]]:
     """Return the labels but 0, in order, and the rows of each."""
+    if is_image(given):
+        if dataset.grid is None:
+            raise InputError("sets is an image, and the data is none. Pass an array of labels.")
+        given = np.nan_to_num(dataset.grid.values_of(given, "The atlas"))
+        if (np.abs(given - np.rint(given)) > 1e-3).any():
+            raise InputError("The atlas must have a whole number for each voxel, and 0 for none.")
+        given = np.rint(given)
     labels = per_row(dataset, given, "sets", lambda each: np.asarray(each, np.int64), flat=True)[0]
-    rows = np.flatnonzero(labels)
+    # What lies outside an image's mask is no test, and so no part of a region.
+    rows = np.flatnonzero(labels * ~np.isnan(dataset.given_p) if dataset.grid else labels)
     rows = rows[labels[rows].argsort(kind="stable")]
     names, starts = np.unique(labels[rows], return_index=True)
     return names.tolist(), np.split(rows, starts)[1:]

@@ -15,7 +15,7 @@ from mfdp_widget.engine.numerics.reflection import Reflection
 from mfdp_widget.inputs.permutation_grid import nearest_on_grid, off_grid_error, snapped_note
 from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import BadValueError
-from mfdp_widget.inputs.values.scales import from_logs, scale_notes
+from mfdp_widget.inputs.values.scales import from_scale, scale_notes
 from mfdp_widget.inputs.values.validity import Faults
 from mfdp_widget.text import show_position
 
@@ -49,7 +49,7 @@ class Survey(NamedTuple):
 
 def p_values(layout: Layout, reflection: Reflection, chunk: Any) -> Floats:
     """Return the p-values of a chunk that has passed the survey, as they are in memory."""
-    return tidied(from_logs(layout.numbers(chunk)[0], layout.scale)[0], reflection)
+    return tidied(from_scale(layout.numbers(chunk)[0], layout.scale)[0], reflection)
 
 
 def tidied(p: Floats, reflection: Reflection) -> Floats:
@@ -117,7 +117,7 @@ def _survey_chunk(layout: Layout, s2: float, reflection: Reflection, chunk: Any)
     try:
         values, found.inexact = layout.numbers(chunk)
         step = "scale"
-        p, found.underflows = from_logs(values, layout.scale)
+        p, found.underflows = from_scale(values, layout.scale)
         found.faults = Faults.of(p)
         step = "effect"
         layout.effects_of(chunk)

@@ -17,7 +17,7 @@ from mfdp_widget.inputs.dask_guard import is_dask
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.no_tests import covariates_note, no_tests, not_compared
 from mfdp_widget.inputs.values.numbers import is_pandas
-from mfdp_widget.inputs.values.scales import from_logs
+from mfdp_widget.inputs.values.scales import from_scale
 from mfdp_widget.inputs.where import Rule, Where, check_independent, column_for
 from mfdp_widget.text import show
 
@@ -45,7 +45,7 @@ def tests_in(chunks: Chunks, held: Dataset) -> tuple[Any, tuple[Diagnostic, ...]
     if notes:
 
         def are_compared(chunk: Any) -> Any:
-            p = from_logs(layout.numbers(chunk)[0], layout.scale)[0]
+            p = from_scale(layout.numbers(chunk)[0], layout.scale)[0]
             found = not_compared(p, numbers_or_nan(chunk[layout.effect]), are_ratios=are_ratios)
             return type(chunk[layout.p])(~found, chunk.index)
 

@@ -67,7 +67,8 @@ class Placement:
             has_p = ~np.isnan(restriction.given_p)
             left_out = int((self.on_show & has_p & ~restriction.kept).sum())
         untested = f"The {left_out:,} that where= leaves out are not drawn." if left_out else ""
-        if not (count := int(self.on_show.sum()) - left_out - self.rows.size):
+        count = int(self.on_show.sum()) - left_out - self.rows.size
+        if not count or self.shown.dataset.grid:  # What lies outside a mask needs no saying.
             return untested
         other = {"row": "", "genome": " or a position"}.get(self.axis.kind, " or an x")
         other = " or an effect" if self.axis.is_effect or self.effect else other

@@ -28,7 +28,7 @@ from mfdp_widget.text import show, show_number
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE = "#0072b2"
-_VERMILLION = "#d55e00"
+VERMILLION = "#d55e00"
 GREY = "#6b7280"
 CAVEAT_COLOUR = "#b34700"
 # In points: the line for the thresholds' names. In ems: a letter, with some to spare.
@@ -156,8 +156,8 @@ def _draw_envelope(
     t, size, false = curves["threshold"], curves["size"], curves["falsePositives"]
     ax.step(t, size, where="post", color=BLUE, linewidth=1.8, label=labels["rejected"])
     false_label = f"{labels['falsePositives']}\n{labels['confidence']}"
-    ax.step(t, false, where="post", color=_VERMILLION, lw=1.2, dashes=(4, 1.5), label=false_label)
-    ax.fill_between(t, false, step="post", color=_VERMILLION, alpha=0.12, linewidth=0)
+    ax.step(t, false, where="post", color=VERMILLION, lw=1.2, dashes=(4, 1.5), label=false_label)
+    ax.fill_between(t, false, step="post", color=VERMILLION, alpha=0.12, linewidth=0)
 
     if log:
         ax.set_yscale("function", functions=(np.log1p, np.expm1))
@@ -174,9 +174,9 @@ def _draw_envelope(
     _label(ax, labels["rejected"], upper, (-4, 4), ha="right", color=BLUE)
     lower = _point_at(ax, t, false, 0.58)
     if _axes_fraction(ax, lower)[1] > 0.15:
-        _label(ax, false_label, lower, (5, -5), "top", color=_VERMILLION)
+        _label(ax, false_label, lower, (5, -5), "top", color=VERMILLION)
     else:
-        _label(ax, false_label, lower, (0, 5), ha="right", color=_VERMILLION)
+        _label(ax, false_label, lower, (0, 5), ha="right", color=VERMILLION)
 
 
 def _draw_adjusted(

@@ -24,7 +24,7 @@ _REPEATABLE = {
     *("example", "read", "analyze", "Hypotheses", "Path", "DataFrame", "Series", "from_array"),
     *("array", "asarray", "astype", "list", "to_list", "to_numpy", "tolist"),
     *("dropna", "head", "isin", "notna", "query", "reset_index", "set_index", "sort_values"),
-    *("resample", "linear_model", "startswith", "endswith", "contains"),
+    *("resample", "linear_model", "load", "startswith", "endswith", "contains"),
 }
 
 

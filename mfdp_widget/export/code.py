@@ -16,16 +16,17 @@ from mfdp_widget.export.call_source import Origin, free_names, is_constant, lite
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.record_format import unique_ids
 from mfdp_widget.inputs.ids.text import plain_ids
+from mfdp_widget.inputs.values.scales import Student
 from mfdp_widget.inputs.where import GivenMask
 
 _WIDTH = 88
 _MOST_ROWS_WRITTEN_OUT = 1000
-_READING_OPTIONS = ("p", "ids", "effect", "scale", "sheet")
+_READING_OPTIONS = ("p", "ids", "effect", "scale", "sheet", "df", "mask")
 
 
 def code_text(findings: Findings, origin: Origin) -> str:
     """Return a script. Ids, paths and column names go into it only as literals."""
-    script = _Script(findings.fit, origin)
+    script = _Script(findings.fit, origin, is_map=bool(findings.clusters))
     script.check_data()
     analysis, rejected, kept, selected = map(
         script.own, ("analysis", "rejected", "kept", "selected")
@@ -43,6 +44,8 @@ def code_text(findings: Findings, origin: Origin) -> str:
 
     script.lines += ["", *(f"print({literal(label)}, {value})" for label, value in printed)]
     script.lines += _parts(script, findings, rejected)
+    if findings.clusters:
+        script.lines.append(f"print({analysis}.clusters({findings.gamma!r}).table.to_string())")
     fit, promise = findings.fit, findings.fit.promise
     # A fresh fit does not print its assumption, and cannot know that it was tuned after looking.
     script.lines += [
@@ -79,9 +82,9 @@ def _parts(script: "_Script", findings: Findings, rejected: str) -> list[str]:
 class _Script:
     """Lines of code that begin by fitting `analysis`."""
 
-    def __init__(self, fit: Fit, origin: Origin) -> None:
+    def __init__(self, fit: Fit, origin: Origin, *, is_map: bool) -> None:
         self._fit = fit
-        self._origin = origin
+        self._origin, self._is_map = origin, is_map
         self._uses_numpy = self._has_values = self._is_given = False
         self._needed: set[str] = set()
         self._to_set: list[str] = []
@@ -198,13 +201,14 @@ class _Script:
             return [literal(source.path), *(f"{name}={literal(value)}" for name, value in options)]
         m = self._fit.p_values.m
         is_resampled = self._fit.copies and not self._fit.copies.argument
-        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or rows.rest or is_resampled:
+        if rows.p.size > _MOST_ROWS_WRITTEN_OUT or rows.rest or is_resampled or self._is_map:
             self._to_set.append(f"# First set `data` to the data of the explorer: {m:,} p-values.")
             if self._origin.fitted is None:
                 return ["data", *self._reading()]
             # The call of `analyze` is unknown, but a table remembers which columns were taken.
             columns = rows.table.taken._asdict() if rows.table.taken else {}
             taken = {name: column for name, column in columns.items() if _names_columns(column)}
+            taken |= {"df": scale.df} if isinstance(scale := taken.get("scale"), Student) else {}
             is_stacked = rows.contrasts is not None and rows.contrasts.by is None
             self.has_effects = "effect" in taken or rows.stated_direction is not None or is_stacked
             self.has_ids = "ids" in taken or rows.own_ids is None or is_stacked
@@ -264,6 +268,8 @@ class _Script:
 
 
 def _names_columns(value: Any) -> bool:
+    if isinstance(value, float):  # The degrees of freedom.
+        return True
     return is_constant(value) or (isinstance(value, list) and all(map(is_constant, value)))
 
 

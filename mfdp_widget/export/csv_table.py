@@ -13,10 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mfdp_widget.analysis import captions
+from mfdp_widget.analysis.maps.clusters import Clusters, largest_for
+from mfdp_widget.analysis.maps.space import Space
 from mfdp_widget.display.promise import joined
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.writing import encode
+from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
 from mfdp_widget.inputs.ids.text import id_text
@@ -59,13 +62,28 @@ def findings_as_csv(findings: Findings, separator: str = ",", own: Any = False) 
     if findings.selected is not None:
         columns["selected"] = _truths(findings.selected.held)
     columns |= {f"kept: {k.name}": _truths(k.subset.held) for k in findings.kept}
+    if clusters := findings.clusters:
+        columns["cluster"] = map(str, clusters.labels().tolist())
+    if rows.grid:
+        places = Space.of(rows).places(np.arange(rows.p.size))
+        columns |= {name: numbers(each) for name, each in places.items()}
     columns |= warning_columns(findings)
     for name, cells in _own_columns(findings.shown, own).items():
         while _id_cell(name) in columns:
             name += " (input)"
         columns[_id_cell(name)] = map(as_data, cells)
     # The constant columns never end.
-    return delimited(itertools.chain([columns], zip(*columns.values(), strict=False)), separator)
+    lines: Iterable[Iterable[str]] = zip(*columns.values(), strict=False)
+    if rows.grid:  # What lies outside the mask is no hypothesis.
+        lines = itertools.compress(lines, ~np.isnan(rows.given_p))
+    return delimited(itertools.chain([columns], lines), separator)
+
+
+def clusters_as_csv(findings: Findings) -> Iterator[bytes]:
+    """Return `Clusters.table` for the current γ."""
+    table = wrap(Clusters, largest_for(findings.fit, findings.gamma)).table.reset_index()
+    cells = (map(_id_cell, row) for row in table.assign(gamma=findings.gamma).to_numpy(object))
+    return delimited(itertools.chain([map(_id_cell, [*table, "gamma"])], cells), ",")
 
 
 def _own_columns(shown: RowDisplay, wanted: Any) -> dict[str, NDArray[Any]]:

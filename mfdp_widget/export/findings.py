@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.analysis.maps.clusters import Clustering, largest_for
+from mfdp_widget.analysis.maps.space import looks_like_a_map
 from mfdp_widget.analysis.overlaps import Overlaps
 from mfdp_widget.analysis.parts import SIGNS, Tally
 from mfdp_widget.analysis.subset import Subset
@@ -55,6 +57,12 @@ class Findings:
     def tallies(self) -> list[Tally]:
         """What γ rejects in each contrast."""
         return self.fit.parts.by_contrast(self.rejected.threshold)
+
+    @property
+    def clusters(self) -> Clustering | None:
+        """The largest for γ: of an image, or of an array whose map has been used."""
+        is_used = self.state.view.crosshair is not None and looks_like_a_map(self.fit.dataset)
+        return largest_for(self.fit, self.gamma) if is_used or self.fit.dataset.grid else None
 
     def overlaps(self, direction: str | None = None) -> Overlaps:
         """Return those of the rejected rows, in a direction; by default in the one on show."""

@@ -42,6 +42,7 @@ def methods_text(findings: Findings) -> str:
         allowance(fit.envelope.line.digits),
         *_results(findings),
         *_contrasts(findings),
+        _clusters(findings),
         (promise.on_direction if has_direction else ""),
         captions.if_rejecting(fit) if findings.rejected.size else "",
         promise.scope(),
@@ -163,6 +164,19 @@ def _contrasts(findings: Findings) -> list[str]:
         f"with {level}."
         for (first, second), both in pairs[:_MOST_OVERLAPS]
     ]
+
+
+def _clusters(findings: Findings) -> str:
+    if (clusters := findings.clusters) is None:
+        return ""
+    text = (
+        f"We took the largest clusters of one sign, at any threshold, whose FDP bound was at most "
+        f"γ ({3 ** len(clusters.space.shape) - 1} neighbours)"
+    )
+    if not (count := clusters.sizes.size):
+        return f"{text}, and found none."
+    size, real = clusters.sizes[0], clusters.sizes[0] - clusters.false_positives[0]
+    return f"{text}, and found {count:,}; at least {real:,} of the largest's {size:,} are real."
 
 
 def _chosen(selection: Subset, fit: Fit) -> str:

@@ -199,6 +199,7 @@ def _stored(record: Json, fit: Fit, x_in_call: str) -> Stored:
     kept, given, family = record["kept_selections"], record["explorer_view"], fit.dataset.contrasts
     columns = None if given["columns"] is None else tuple(given["columns"])
     view = View(given["x"], tuple(given["window"]), given["scale"], columns)
+    view = view._replace(crosshair=given.get("crosshair"))
     if family and given["contrast"] in ("", *family.names):
         overlaps = "any" if fit.dataset.direction.signs is None else given["overlaps"]
         view = view._replace(contrast=given["contrast"], overlaps=overlaps)

@@ -77,7 +77,10 @@ def encode_view(view: View, x_in_call: str, kept_styles: list[int]) -> Json:
         "window": list(view.window),
         "columns": None if view.columns is None else list(view.columns),
     }
-    return view._asdict() | lists | {"x_in_call": x_in_call, "kept_styles": kept_styles}
+    fields = view._asdict()
+    if view.crosshair is None:
+        del fields["crosshair"]
+    return fields | lists | {"x_in_call": x_in_call, "kept_styles": kept_styles}
 
 
 def encode_selection(fit: Fit, selected: Subset, chosen: Sequence[Any]) -> list[str | int] | Json:
@@ -181,6 +184,7 @@ FURTHER_SETTINGS: dict[str, Callable[[Any], bool]] = {
 HOLD_SETTINGS = ("settings", "began_with", "last_called_with")
 _OPTIONAL: Json = {
     "data": {"samples_sha256": _is_digest},
+    "explorer_view": {"crosshair": _is_count},
     **dict.fromkeys(
         HOLD_SETTINGS, FURTHER_SETTINGS | {"default": _is_method, "spelled_out": _are_texts}
     ),

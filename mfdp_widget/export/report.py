@@ -14,7 +14,7 @@ from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.inputs.annotations.shown import RowDisplay
-from mfdp_widget.inputs.ids.text import id_texts
+from mfdp_widget.inputs.ids.text import id_text, id_texts
 from mfdp_widget.text import show_number
 
 _PAGE = """\
@@ -71,7 +71,7 @@ def report_page(
         sentence=html.escape(sentence),
         gamma=show_number(findings.gamma),
         methods="\n".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs),
-        lists="".join(_list(name, subset, findings.shown) for name, subset in sets),
+        lists=_clusters(findings) + "".join(_list(*each, findings.shown) for each in sets),
         state=_embedded(state),
         script=script,
     )
@@ -88,20 +88,13 @@ def _list(name: str, selection: Subset | None, shown: RowDisplay) -> str:
     names = [("id", dataset.ids), (shown.label or "", shown.labels)]
     if dataset.contrasts:
         names.append(("contrast", dataset.contrasts.name_of_each()))
-    columns = {
-        heading: list(map(html.escape, id_texts(values[rows])))
-        for heading, values in names
-        if values is not None
-    } | {
+    columns = {heading: id_texts(values[rows]) for heading, values in names if values is not None}
+    columns |= {"x, y, z": id_texts(shown.names(rows))} if dataset.grid else {}
+    columns |= {
         heading: ["" if math.isnan(value) else f"{value:.3g}" for value in values[rows].tolist()]
         for heading, values in numbers.items()
         if values is not None
     }
-    head = "".join(f'<th scope="col">{html.escape(heading)}</th>' for heading in columns)
-    body = "".join(
-        f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
-        for cells in zip(*columns.values(), strict=True)
-    )
     count = f"{selection.size:,}"
     if selection.overlap:
         count = f"{selection.stated.size:,} in both contrasts, in {count} rows"
@@ -110,8 +103,30 @@ def _list(name: str, selection: Subset | None, shown: RowDisplay) -> str:
         if rows.size < selection.size
         else ""
     )
+    return _folded(f"{name}: {count}{cut}", columns)
+
+
+def _clusters(findings: Findings) -> str:
+    if (clusters := findings.clusters) is None:
+        return ""
+    columns = {
+        name.replace("_", " "): [
+            f"{each:.3g}" if name in ("fdp", "p") else id_text(each) for each in cells[:_MOST_ROWS]
+        ]
+        for name, cells in clusters.columns().items()
+    }
+    level = findings.fit.promise.level
+    return _folded(f"Largest clusters, with {level}: {clusters.sizes.size:,}", columns)
+
+
+def _folded(summary: str, columns: dict[str, list[str]]) -> str:
+    head = "".join(f'<th scope="col">{html.escape(heading)}</th>' for heading in columns)
+    body = "".join(
+        f"<tr><td>{'</td><td>'.join(map(html.escape, cells))}</td></tr>\n"
+        for cells in zip(*columns.values(), strict=True)
+    )
     return (
-        f"<details><summary>{html.escape(name)}: {count}{cut}</summary>"
+        f"<details><summary>{html.escape(summary)}</summary>"
         f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></details>\n"
     )
 

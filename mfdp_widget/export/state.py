@@ -78,6 +78,8 @@ class View(NamedTuple):
         The one contrast that the volcano, the table and the sets show, unless they show all.
     overlaps : {"any", "up", "down"}
         The direction of the rejected rows whose overlaps are on show.
+    crosshair : int or None
+        The row that the map is cut through, if it has been moved.
     """
 
     x: str = ""
@@ -86,6 +88,7 @@ class View(NamedTuple):
     columns: tuple[str, ...] | None = None
     contrast: str = ""
     overlaps: str = "any"
+    crosshair: int | None = None
 
 
 @dataclass(frozen=True)

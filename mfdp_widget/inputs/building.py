@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.engine.arrays import Floats
+from mfdp_widget.inputs.annotations.direction import Direction
 from mfdp_widget.inputs.clues import Clues, clues_in
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.table import Table, are_values
@@ -18,13 +19,14 @@ from mfdp_widget.inputs.values.number_text import Inexact
 from mfdp_widget.inputs.values.numbers import BadValueError, is_pandas, parse_numbers
 from mfdp_widget.inputs.values.pairs import one_triangle
 from mfdp_widget.inputs.values.results_of_tests import adjusted_by, p_values_in
-from mfdp_widget.inputs.values.scales import Scale, to_p_values
+from mfdp_widget.inputs.values.scales import SIGNED, Scale, to_p_values
 from mfdp_widget.text import show, show_position
 
 
 def of_values(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Dataset:
     """Take p-values in any shape. Without `ids`, those of a Series are its index."""
-    values, notes, underflows = to_p_values(*parse_numbers(p_values_in(p), "p-values"), scale)
+    given, inexact = parse_numbers(p_values_in(p), "p-values")
+    values, notes, underflows = to_p_values(given, inexact, scale)
     values, pair_notes = one_triangle(values)
     is_new = type(p) in (list, tuple) or (
         isinstance(p, np.ndarray) and not np.may_share_memory(p, values)
@@ -35,7 +37,7 @@ def of_values(p: Any, ids: Any, effect: Any, scale: Scale | None = None) -> Data
         clues=Clues(adjusted_by=adjusted_by(p), underflows=underflows),
         layout=Layout(values.shape, p.index if is_pandas(p, "Series") else None, dimensions_of(p)),
     )
-    return _with_given(rows, ids, effect)
+    return _with_signs(_with_given(rows, ids, effect), given, scale)
 
 
 def of_table(table: Table, ids: Any = None, effect: Any = None) -> Dataset:
@@ -63,7 +65,17 @@ def of_table(table: Table, ids: Any = None, effect: Any = None) -> Dataset:
         layout=Layout(p.shape, table.index),
     )
     ids, effect = (None if each is False else each for each in (ids, effect))
-    return _with_given(rows, None if table.ids else ids, None if table.effect else effect)
+    rows = _with_given(rows, None if table.ids else ids, None if table.effect else effect)
+    return _with_signs(rows, values, table.scale)
+
+
+def _with_signs(rows: Dataset, values: Floats, scale: Scale | None) -> Dataset:
+    """Let a z or a t give the direction, and stand in for an effect."""
+    if scale is None or scale not in SIGNED:
+        return rows
+    if rows.effect is None:
+        rows = replace(rows, effect=values.flatten(), effect_name=f"{scale}")
+    return replace(rows, stated_direction=Direction.of(values.ravel()))
 
 
 def with_label(rows: Dataset, label: Any) -> Dataset:

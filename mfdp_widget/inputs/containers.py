@@ -15,6 +15,7 @@ from mfdp_widget.inputs.columns.column import Column, columns_of_frame
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.images.nifti import is_image
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.number_text import Inexact, is_number
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas, parse_numbers
@@ -44,6 +45,8 @@ def numbers_in(container: Any, taker: str = "adjust") -> tuple[Floats, Inexact]:
             f"{taker} takes p-values, but found the text or path {show(container)}. "
             "For a file, pass read(path), or use analyze(path).to_frame()."
         )
+    if is_image(container):
+        raise InputError(f"{taker} takes p-values. For an image, use analyze(image).adjusted.")
     if not is_result(container):
         container = as_plain(container)[0]
     if other_frames.is_frame(container):

@@ -23,6 +23,7 @@ from mfdp_widget.inputs.contrasts.contrasts import Contrasts
 from mfdp_widget.inputs.ids.hashing import is_in
 from mfdp_widget.inputs.ids.matching import Axis, is_numbering
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids
+from mfdp_widget.inputs.images.nifti import Grid
 from mfdp_widget.inputs.rest import Rest
 
 if TYPE_CHECKING:
@@ -38,11 +39,12 @@ class Source(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """How the p-values were held: their shape, a pandas index, and an xarray's dimensions."""
+    """How the p-values were held: their shape, a pandas index, an xarray's dimensions, a grid."""
 
     shape: tuple[int, ...] = ()
     index: Any = None
     dimensions: Mapping[Any, Axis] = {}
+    grid: Grid | None = None
 
 
 class Restriction(NamedTuple):
@@ -130,6 +132,11 @@ class Dataset:
                 "smallest and the largest."
             )
         return self
+
+    @property
+    def grid(self) -> Grid | None:
+        """That of the image, if the rows are voxels."""
+        return (self.contrasts.alone[0] if self.contrasts else self).layout.grid
 
     @property
     def label(self) -> str | None:

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import gzip
 from importlib import resources
-from typing import TYPE_CHECKING
+from typing import Any
 
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.images.nifti import nibabel
 from mfdp_widget.text import show
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _RESULTS = ("platelets", "yeast", "diet", "platelets_symbols")
 # The first column of each of these names its rows.
 _STUDIES = ("yeast_samples", "yeast_counts", "leukemia_samples", "leukemia_patients")
-_NAMES = _RESULTS + _STUDIES
+_NAMES = (*_RESULTS, *_STUDIES, "motor")
 
 
-def example(name: str) -> pd.DataFrame:
+def example(name: str) -> Any:
     """Load real data: a results table with an id, an effect and a raw p-value, or measurements.
 
     Parameters
@@ -33,11 +32,13 @@ def example(name: str) -> pd.DataFrame:
         expression. ``"leukemia_samples"`` has log₂ microarray values of 128 adults with leukaemia
         (Chiaretti et al. 2004), and ``"leukemia_patients"`` is its sample sheet.
 
+        Or ``"motor"``: an fMRI map of z, for left against right button presses. It needs nibabel.
+
         The package's ``inputs/data/CREDITS.md`` gives the sources and their licences.
 
     Returns
     -------
-    pandas.DataFrame
+    pandas.DataFrame, or for a map a nibabel image
 
     Examples
     --------
@@ -48,6 +49,11 @@ def example(name: str) -> pd.DataFrame:
     if not isinstance(name, str) or name not in _NAMES:
         raise InputError(f"There is no example {show(name)}. Choose from {', '.join(_NAMES)}.")
 
+    if name == "motor":
+        packed = (resources.files(__package__) / "data" / "motor.nii.gz").read_bytes()
+        image = nibabel().Nifti1Image.from_bytes(gzip.decompress(packed))
+        image.header.set_intent("z score")
+        return image
     import pandas as pd
 
     with (resources.files(__package__) / "data" / f"{name}.csv.gz").open("rb") as file:

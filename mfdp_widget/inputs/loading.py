@@ -22,11 +22,13 @@ from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.dataset import Dataset, Source
 from mfdp_widget.inputs.held_objects import SeveralContrastsError, as_plain
 from mfdp_widget.inputs.hypotheses import Hypotheses
+from mfdp_widget.inputs.images.nifti import is_image
+from mfdp_widget.inputs.images.statistic_map import of_image
 from mfdp_widget.inputs.values.number_text import is_number
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import is_frame
 from mfdp_widget.inputs.values.results_of_tests import is_result, p_values_in
-from mfdp_widget.inputs.values.scales import check_scale
+from mfdp_widget.inputs.values.scales import Scale, check_scale
 from mfdp_widget.text import listed, show
 
 
@@ -36,22 +38,30 @@ def read(
     p: str | int | list[str | int] | None = None,
     ids: str | int | list[str | int] | Literal[False] | None = None,
     effect: str | int | list[str | int] | Literal[False] | None = None,
-    scale: Literal["raw", "-log10", "log10"] | None = None,
+    scale: Literal["raw", "-log10", "log10", "z", "t"] | None = None,
     sheet: str | int | None = None,
+    df: float | None = None,
+    mask: Any = None,
 ) -> Hypotheses:
     """Read the raw p-values of a results file, with their identifiers and effects.
 
     Parameters
     ----------
     path : str or path
-        A local file: delimited text (also compressed), a workbook, Parquet, or a list of numbers.
+        A local file: delimited text (also compressed), a workbook, Parquet, a list of numbers, or
+        a NIfTI image.
     p, ids, effect : str or int, optional
         The name of a column, or its position from 0. Each is found if left out. Pass False for
         `ids` or `effect` to do without. A list as `p` takes each of its columns as a contrast.
-    scale : {"raw", "-log10", "log10"}, optional
-        What the `p` column holds. By default, what its name says.
+    scale : {"raw", "-log10", "log10", "z", "t"}, optional
+        What the `p` column or the image holds. By default, what its name or its header says. A z
+        or a t becomes a two-sided p-value, and gives the direction.
     sheet : str or int, optional
         The name or position of a workbook's sheet, or of a file in a zip archive.
+    df : float, optional
+        The degrees of freedom of ``scale="t"``.
+    mask : image, path or array, optional
+        The voxels of an image to test. By default, those that are neither 0 nor NaN.
 
     Returns
     -------
@@ -74,7 +84,8 @@ def read(
     ...     print(mfdp.read(path).columns)
     p='pvalue', ids='gene', effect='log2FoldChange'
     """
-    return wrap(Hypotheses, from_file(path, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet))
+    columns: dict[str, Any] = {"p": p, "ids": ids, "effect": effect}
+    return wrap(Hypotheses, from_file(path, **columns, scale=scale, sheet=sheet, df=df, mask=mask))
 
 
 def as_dataset(
@@ -85,23 +96,20 @@ def as_dataset(
     effect: Any = None,
     scale: Any = None,
     sheet: Any = None,
+    df: Any = None,
+    mask: Any = None,
 ) -> Dataset:
     """Accept what `analyze` takes as its data."""
-    if isinstance(data, str | os.PathLike):
-        return from_file(data, p=p, ids=ids, effect=effect, scale=scale, sheet=sheet)
+    reading = {"ids": ids, "effect": effect, "scale": scale, "sheet": sheet, "df": df, "mask": mask}
+    if isinstance(data, str | os.PathLike) or is_image(data):
+        return from_file(data, p=p, **reading)
     if sheet is not None and not _tables_in(data, None, None):
         raise InputError(f"sheet={show(sheet)} names a sheet, but the data is not a file.")
 
     several = as_list(p)
     if tables := _tables_in(data, p, several):
-        return _from_tables(
-            tables,
-            is_alone=len(tables) == 1 and not several,
-            ids=ids,
-            effect=effect,
-            scale=scale,
-            sheet=sheet,
-        )
+        return _from_tables(tables, is_alone=len(tables) == 1 and not several, **reading)
+    scale = scale_of_table(scale, df, mask)
     try:
         plain = as_plain(data, several[0] if several else p)
     except SeveralContrastsError as error:
@@ -148,6 +156,7 @@ def _is_table(value: Any) -> bool:
     return (
         isinstance(value, kinds)
         or is_frame(value)
+        or is_image(value)
         or is_result_of_many
         or hasattr(type(value), "run_wald_test")
     )
@@ -202,13 +211,26 @@ def _from_values(data: Any, p: Any, ids: Any, effect: Any, scale: Any) -> Datase
     return unwrap(data) if isinstance(data, Hypotheses) else data
 
 
+def scale_of_table(scale: Any, df: Any, mask: Any) -> Scale | None:
+    """Return the scale of data that is no image."""
+    if mask is not None:
+        raise InputError("mask= is for images. To test only some rows of other data, pass where=.")
+    return check_scale(scale, df)
+
+
 def from_file(file: Any, *, as_typed: bool = False, **options: Any) -> Dataset:
-    """Read a path or a stream, with the options of `read`. `as_typed` keeps every cell's text."""
+    """Read a path, a stream or an image, as `read` does. `as_typed` keeps every cell's text."""
     from mfdp_widget.inputs.files.reading import read_table  # It loads pandas.
 
-    roles = {name: options.get(name) for name in ("p", "ids", "effect", "scale")}
-    table = read_table(file, options.get("sheet"), roles, as_typed=as_typed)
-    dataset = from_table(table, **roles)
+    p, ids, effect, sheet = map(options.get, ("p", "ids", "effect", "sheet"))
+    scale, df, mask = map(options.get, ("scale", "df", "mask"))
+    if not is_image(file):
+        roles = {"p": p, "ids": ids, "effect": effect, "scale": scale_of_table(scale, df, mask)}
+        dataset = from_table(read_table(file, sheet, roles, as_typed=as_typed), **roles)
+    elif p is None and sheet is None:
+        dataset = of_image(file, scale, df, mask, ids=ids, effect=effect)
+    else:
+        raise InputError("An image has no columns and no sheets. Leave out p= and sheet=.")
     if not isinstance(file, str | os.PathLike):
         return dataset
     path, given = os.fsdecode(file), {k: v for k, v in options.items() if v is not None}

@@ -11,6 +11,7 @@ from mfdp_widget.engine.arrays import read_only
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.dataset import Dataset, numbers_alike
 from mfdp_widget.inputs.ids.matching import Axis, as_series_if_named, by_dimension, match
+from mfdp_widget.inputs.images.nifti import is_image
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.text import show
 
@@ -60,7 +61,9 @@ def axis_of(rows: Dataset) -> Axis:
 
 def laid_out(rows: Dataset, given: Any, argument: str) -> Any:
     """Put an xarray's dimensions in the p-values' order. What names rows becomes a Series."""
-    _, index, dimensions = rows.layout
+    _, index, dimensions, grid = rows.layout
+    if grid and is_image(given) and not isinstance(given, str):
+        return grid.values_of(given, argument)
     if len(dimensions) > 1 and is_pandas(given, "Series") and given.index.nlevels > 1:
         given = given.to_xarray()
     if is_loaded(given, "xarray", "DataArray") and given.ndim > 1:

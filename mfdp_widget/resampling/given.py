@@ -167,7 +167,7 @@ def _as_rows(null: Any, dataset: Dataset) -> tuple[Iterable[Any], Any]:
         is_named = not are_made_up or null.columns.isin(dataset.ids).all()
         null, columns = null.to_numpy(), null.columns if is_named else None
     elif is_loaded(null, "xarray", "DataArray"):
-        _, index, dimensions = dataset.layout
+        _, index, dimensions, _ = dataset.layout
         own = {*dimensions, *([] if index is None else index.names)}
         null = null.transpose(*(name for name in null.dims if name not in own), ...)
     is_text_or_named = isinstance(null, str | bytes | os.PathLike | Mapping)

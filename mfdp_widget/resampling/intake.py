@@ -12,6 +12,7 @@ import numpy as np
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.held_objects import is_anndata
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
+from mfdp_widget.resampling.sample_images import are_images, of_images
 from mfdp_widget.resampling.sample_table import of_file, of_frame
 from mfdp_widget.resampling.samples import Samples, as_numbers, as_pandas_if_frame, is_sparse
 from mfdp_widget.text import counted
@@ -22,14 +23,20 @@ _LARGEST = 1e150
 _MOST_VALUES = 10**10
 
 
-def borrowed_samples(given: Any, names: Sequence[Any] = (), groups: Any = None) -> Samples:
-    """Take a path, a frame, an array, a sparse matrix, an xarray or an AnnData.
+def borrowed_samples(given: Any, names: Sequence[Any], mask: Any, groups: Any = None) -> Samples:
+    """Take a path, a frame, an array, a sparse matrix, an xarray, an AnnData or images.
 
     A matrix is not copied yet, since it may be summed first. `names` has whatever the user gave
     that may name the samples, which tells them from a table's other columns.
     """
     given = as_pandas_if_frame(given)
-    if isinstance(given, str | os.PathLike):
+    if are_images(given):
+        samples = of_images(given, names, mask)
+    elif mask is not None:
+        raise InputError(
+            "mask= is for images. Drop the rows of other samples that you do not mean."
+        )
+    elif isinstance(given, str | os.PathLike):
         samples = of_file(given, names)
     elif is_pandas(given, "DataFrame"):
         samples = of_frame(given, names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,7 @@ def of_file(path: Any, names: Sequence[Any]) -> Samples:
     others = _without(others, [ids])
     return Samples(
         values,
-        ids and pd.Index(ids.texts.tolist(), name=ids.name or None),
+        ids and pd.Index(_ids_in(ids), name=ids.name or None),
         pd.Index([known.get(column, column.name) for column in taken]),
         row_annotations=_as_frame(others),
         notes=table.notes + notes + _set_aside(others),
@@ -75,6 +76,33 @@ def of_frame(frame: Any, names: Sequence[Any]) -> Samples:
         lost_a_column=has_ids,
         notes=notes + _set_aside(others[has_ids:]),
     )
+
+
+def _ids_in(column: Column) -> list[Any]:
+    """Return rising numbers, such as the times of a curve, as numbers, and other ids as written."""
+    texts: list[Any] = column.texts.tolist()
+    is_plain = column.has_numbers and not any(re.match(r"0\d", text) for text in texts)
+    if not (is_plain and (np.diff(numbers := column.numbers) > 0).all() and numbers[-1] < 2**53):
+        return texts
+    return list(numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers)
+
+
+def named_paths(paths: list[str], names: Sequence[Any]) -> tuple[Any, tuple[Diagnostic, ...]]:
+    """Return the sheet's name for each path; None if they have nothing of the sheet's names."""
+    import pandas as pd
+
+    columns = [Column(at, path, partial(np.zeros, 1)) for at, path in enumerate(paths)]
+    known, notes = _named(columns, names)
+    texts = (name for each in _distinct(names) for name in each if not is_number(name))
+    if known or sum(name in "\n".join(paths) for name in texts) > len(paths) / 2:
+        return pd.Index([known.get(column, column.name) for column in columns]), notes
+    return None, ()
+
+
+def _distinct(names: Sequence[Any]) -> list[set[str]]:
+    """Return those of the sheet's columns that have no name twice."""
+    texts = ([name for name in id_texts(as_ids(each)) if name] for each in names)
+    return [set(each) for each in texts if len(set(each)) == len(each) > 1]
 
 
 def _could_be_samples(columns: Sequence[Column], known: Collection[Column]) -> list[Column]:
@@ -119,8 +147,7 @@ def _named(
     columns: Sequence[Column], names: Sequence[Any]
 ) -> tuple[dict[Column, str], tuple[Diagnostic, ...]]:
     """Return the columns that the sheet names, each with its name there."""
-    texts = ([name for name in id_texts(as_ids(each)) if name] for each in names)
-    choices = [set(each) for each in texts if len(set(each)) == len(each) > 1]
+    choices = _distinct(names)
     headed = [column for column in columns if not isinstance(column.name, int)]
     exact = ({c: id_text(c.name) for c in headed if id_text(c.name) in own} for own in choices)
     found, own = max(zip(exact, choices, strict=True), key=lambda e: len(e[0]), default=({}, set()))

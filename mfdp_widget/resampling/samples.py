@@ -22,6 +22,7 @@ from mfdp_widget.inputs.dask_guard import refuse_dask
 from mfdp_widget.inputs.dataset import Layout
 from mfdp_widget.inputs.ids.matching import Axis, CountError, Match, is_numbering, match
 from mfdp_widget.inputs.ids.text import as_ids
+from mfdp_widget.inputs.images.nifti import Grid
 from mfdp_widget.inputs.values import other_frames
 from mfdp_widget.inputs.values.numbers import is_pandas, parse_numbers
 from mfdp_widget.resampling.progress import progress
@@ -52,6 +53,8 @@ class Samples:
     row_annotations: Any = None
     # Whether a first column, of ids, was taken off the table.
     lost_a_column: bool = False
+    # That of the images, if the rows are their voxels.
+    grid: Grid | None = None
     # On how the table was read.
     notes: tuple[Diagnostic, ...] = ()
     # Whether `values` are still the user's, of any type of number. `keeping` makes them ours.
@@ -125,7 +128,9 @@ class Samples:
         return self.rescale(_dense(self.values[rows if self.tested is None else self.tested[rows]]))
 
     def named_rows(self) -> dict[str, Any]:
-        """Return the arguments that give a `Dataset` the ids of these rows."""
+        """Return the arguments that give a `Dataset` the ids or the grid of these rows."""
+        if self.grid:
+            return {"layout": Layout(self.grid.shape, grid=self.grid)}
         if self.ids is None:
             return {}
         index = self.ids.index if is_pandas(self.ids, "Series") else self.ids

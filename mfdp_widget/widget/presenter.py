@@ -6,6 +6,7 @@ import numpy as np
 
 from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.fit import Fit
+from mfdp_widget.analysis.maps.space import looks_like_a_map
 from mfdp_widget.analysis.subset import Subset, false_by
 from mfdp_widget.display.curves import (
     FDP_TICKS,
@@ -70,6 +71,8 @@ class Presenter:
             "settings": _settings(fit),
             "gammaStops": [self._rejection(gamma) for gamma in GAMMA_STOPS],
         }
+        if looks_like_a_map(fit.dataset):
+            layout["map"] = "image" if fit.dataset.grid else "array"
         if self._is_signed:
             layout["onDirection"] = promise.on_direction
         if family := fit.dataset.contrasts:

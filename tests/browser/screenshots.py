@@ -14,6 +14,9 @@ WINDOW = {"width": 1280, "height": 1700}
 MARGINS = ".mfdp-explorer .mfdp-panel { margin: 4px -16px 0; padding: 14px 16px }"
 OUTLINE = [(0.55, 4e-4), (0.5, 1e-5), (1.3, 3e-7), (3.3, 1e-7), (3.6, 2e-5), (2.9, 3e-4)]
 NAMED = 'import mfdp_widget as mfdp\nmfdp.explore(mfdp.example("platelets_symbols"))'
+MOTOR = (
+    "import mfdp_widget as mfdp\nmfdp.explore(mfdp.example('motor'), confidence=0.95, gamma=0.1)"
+)
 # A yeast gene's name gives its chromosome and arm: YBR is the right arm of the second.
 ARMS = """import mfdp_widget as mfdp
 yeast = mfdp.example("yeast")
@@ -57,6 +60,12 @@ def take_explorer(browser, server):
     panel.get_by_role("cell").nth(5).click()
     expect(view.rows).to_have_count(3)
     take(view, "Sets", panel)
+
+    view = ExplorerPage(notebook.run_first_cell(MOTOR))
+    panel = view.root.get_by_role("tabpanel", name="Map")
+    panel.locator("tbody tr").first.click()
+    expect(view.rows).to_have_count(3)
+    take(view, "Map", panel)
 
     guide = nbformat.read(jupyterlab.QUICKSTART.parent / "guides" / "contrasts.ipynb", as_version=4)
     first_two = [cell.source for cell in guide.cells if cell.cell_type == "code"][:2]

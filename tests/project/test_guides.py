@@ -4,11 +4,12 @@ import ast
 from pathlib import Path
 
 import nbformat
+import nibabel
 import numpy as np
 import pandas as pd
 import pytest
 from nbclient import NotebookClient
-from scipy import ndimage, stats
+from scipy import stats
 
 import mfdp_widget as mfdp
 
@@ -17,10 +18,25 @@ pytestmark = pytest.mark.long
 GUIDES = Path(__file__).parents[2] / "notebooks" / "guides"
 
 
+def your_data(notebook):
+    (cell,) = (each for each in notebook.cells if "your-data" in each.metadata.get("tags", ()))
+    return cell
+
+
+def followed(name, *comments):
+    """Return the cell's own lines, and after them the code of the comments that begin so."""
+    lines = your_data(nbformat.read(GUIDES / f"{name}.ipynb", as_version=4)).source.splitlines()
+    added = [
+        line.split(": ", 1)[1] for c in comments for line in lines if line.startswith(f"# {c}")
+    ]
+    assert len(added) == len(comments)
+    return lines + added
+
+
 def run(name, folder, data, question):
     """Return all the text that the guide shows, and the value of `question` at its end."""
     notebook = nbformat.read(GUIDES / f"{name}.ipynb", as_version=4)
-    (cell,) = (each for each in notebook.cells if "your-data" in each.metadata.get("tags", ()))
+    cell = your_data(notebook)
     imports = [line for line in cell.source.splitlines() if line.startswith("import ")]
     cell.source = "\n".join([*imports, *data])
     notebook.cells.append(nbformat.v4.new_code_cell(f"print(repr({question}))"))
@@ -143,34 +159,30 @@ def test_the_gwas_guide_on_a_file_of_plink_2(tmp_path):
     assert (tmp_path / "exports" / "manhattan.png").exists()
 
 
-def test_the_brain_guide_on_18_images_of_another_grid(tmp_path):
-    # Their values would also fill whole rows of 24, and there is no slice 15.
+@pytest.mark.parametrize(
+    "comment", ["Or your map", "Or that, in a mask", "Or the subjects' images"]
+)
+def test_the_brain_guide_by_its_comments(tmp_path, comment):
     images = np.random.default_rng(0).standard_normal((20, 16, 12, 18))
     images[3:8, 3:8, 8:11] += 3
     images[12:16, 9:13, 1:3] -= 3
-    images[0] = np.nan
-    np.save(tmp_path / "images.npy", images)
+    t = stats.ttest_1samp(images, 0, axis=-1).statistic
+    files = {
+        "subjects": images,
+        "zstat": stats.norm.isf(stats.t.sf(t, 17)).clip(-8, 8),
+        "mask": t < 99,
+    }
+    for name, values in files.items():
+        image = nibabel.Nifti1Image(values.astype(float), np.eye(4))
+        image.header.set_intent("z score" if name == "zstat" else "none")
+        image.to_filename(tmp_path / f"{name}.nii.gz")
 
-    question = (
-        "([each.mask.nonzero()[0].tolist() for each in explorer.kept.values()],"
-        " [(ax.get_title(), ax.images[0].get_array()[1:].tolist()) for ax in axes[0]],"
-        " [text.get_text() for text in figure.texts])"
-    )
-    shown, (kept, panels, titles) = run(
-        "brain-maps", tmp_path, ["images = np.load('images.npy')"], question
-    )
+    shown, _ = run("brain-maps", tmp_path, followed("brain-maps", comment), "0")
 
-    assert "18 subjects, on a grid of 20 × 16 × 12\n3,648 of 3,840 voxels" in shown
-    assert titles == ["Active voxels, with 95% confidence\n(18 subjects)"]
-    assert "in truth" not in shown
-    assert (tmp_path / "exports" / "clusters.pdf").exists()
-    p, mean = stats.ttest_1samp(images, 0, axis=-1).pvalue, images.mean(axis=-1)
-    planted = [(1, (5, 5, 9), 75, range(8, 11)), (-1, (13, 10, 1), 32, range(1, 3))]
-    for voxels, (title, picture), each in zip(kept, panels, planted, strict=True):
-        sign, centre, active, levels = each
-        labels, _ = ndimage.label((p < 0.01) & (sign * mean > 0))
-        assert voxels == np.flatnonzero(labels == labels[centre]).tolist()
-        words = title.strip(")").split()
-        assert active - 5 <= int(words[3]) <= active <= int(words[5]) == len(voxels)
-        assert int(words[-1]) in levels
-        np.testing.assert_allclose(picture, mean[1:, :, int(words[-1])], atol=1e-6)
+    table = pd.read_csv(tmp_path / "exports" / "clusters.csv")[:2]
+    assert table.direction.tolist() == ["up", "down"]
+    assert table.true_discoveries.between([70, 28], [75, 32]).all()
+    assert nibabel.load(tmp_path / "exports" / "clusters.nii.gz").get_fdata()[5, 5, 9] == 1
+    assert (tmp_path / "exports" / "clusters.png").exists()
+    assert "of 3,840" in shown
+    assert "45,448" not in shown

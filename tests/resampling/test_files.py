@@ -115,3 +115,11 @@ def test_slips_are_refused(tmp_path, table, message):
     table.to_csv(file := tmp_path / "counts.csv")
     with pytest.raises(mfdp.InputError, match=message):
         model(file, SHEET)
+
+
+def test_times_as_ids_stay_numbers(tmp_path):
+    times = np.arange(200) / 4 - 10
+    np.log2(1 + COUNTS).set_axis(pd.Index([f"{t:g}" for t in times], name="ms")).to_csv(
+        file := tmp_path / "a.csv"
+    )
+    assert mfdp.resample(file, SHEET[["sample", "strain"]]).ids.tolist() == times.tolist()

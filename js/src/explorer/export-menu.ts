@@ -37,7 +37,13 @@ const figures = (title: string, options = {}): Download[] =>
     kind,
     options,
   }));
-const downloads = ({ contrasts, hasMa }: Scene): Download[] => [
+const CLUSTERS: Download = {
+  label: "Clusters (CSV)",
+  name: "mfdp-clusters",
+  kind: "csv",
+  options: { clusters: true },
+};
+const downloads = ({ contrasts, hasMa, map }: Scene): Download[] => [
   { label: "Table (CSV)", name: "mfdp-table", kind: "csv" },
   {
     label: "Table with all your columns",
@@ -45,6 +51,7 @@ const downloads = ({ contrasts, hasMa }: Scene): Download[] => [
     kind: "csv",
     options: { columns: true },
   },
+  ...(map ? [CLUSTERS, ...figures("Map", { view: "map" })] : []),
   ...figures("Figure"),
   ...figures("Volcano", { view: "volcano" }),
   ...(hasMa ? figures("MA", { view: "ma" }) : []),

@@ -81,7 +81,7 @@ export function mountExplorer(
     const deliver = (markers: object) => void channel.request("markers", markers).catch(() => {});
     const store = new MarkerStore(model, scene, signal, live, deliver);
     tabBar = build(root, { model, scene, store, channel, live, signal, view: own, changeView });
-    tabBar.show(open ?? OVERVIEW);
+    tabBar.show(open ?? (scene.map === "image" ? "map" : OVERVIEW));
     if (hadFocus) tabBar.focus();
   };
   // Some hosts announce each trait of an update before they have set the next.

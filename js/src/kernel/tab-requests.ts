@@ -82,6 +82,11 @@ export class TabRequests {
     return this.queues.has(name);
   }
 
+  /** Whether a later request waits behind the one that is being answered. */
+  hasWaiting(name: string): boolean {
+    return Boolean(this.queues.get(name)?.next);
+  }
+
   private count(change: number): void {
     this.underWay += change;
     this.note.parentElement?.toggleAttribute("data-waiting", this.underWay > 0);

@@ -87,6 +87,8 @@ interface SceneTrait {
   lowCounts?: { action: string; note: string };
   /** The names of the contrasts, if the data has any. */
   contrasts?: string[];
+  /** What kind of map the data is, if it is one. */
+  map?: "image" | "array";
   /** What a bound on "up" or "down" means, if the data has a direction. */
   onDirection?: string;
   labels: Record<Label, string>;

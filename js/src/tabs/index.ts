@@ -4,11 +4,13 @@ import { compareTab } from "./compare";
 import { contrastsTab } from "./contrasts/contrasts";
 import { diagnosticsTab } from "./diagnostics/diagnostics";
 import { hypothesesTab } from "./hypotheses/hypotheses";
+import { mapTab } from "./map/map";
 import { setsTab } from "./sets";
 import { settingsTab } from "./settings";
 import { volcanoTab } from "./volcano/volcano";
 
 export const TABS = [
+  mapTab,
   contrastsTab,
   hypothesesTab,
   volcanoTab,

@@ -23,8 +23,10 @@ from mfdp_widget.text import show
 _ALWAYS_READ = 100_000
 # A sound filter can drop fewer than this, and by chance just those with the largest p-values.
 _FEWEST_DROPPED = 8
-# Rows along a genome are taken to come in blocks of this size.
-_ON_A_GENOME = 5
+# Rows along a genome, and voxels, are taken to come in blocks of these sizes.
+_ON_A_GENOME, _IN_AN_IMAGE = 5, 27
+# A map with so many statistics near 0 would have some of the other sign too.
+_NEAR_ZERO, _MANY_NEAR_ZERO = 0.8, 200
 
 
 class Facts(NamedTuple):
@@ -73,6 +75,8 @@ def judge(p_values: PValues, rows: Dataset) -> Facts:
     if column := rows.clues.positions:
         linked = f"The rows have positions on a genome, in {show(column)}, and may be linked."
         links = _ON_A_GENOME
+    if rows.grid:
+        linked, links = "The tests are the voxels of an image, and so are linked.", _IN_AN_IMAGE
     found = _of_one_table(p_values, rows, links)
     if family := rows.contrasts:  # Its whole contrasts would hide one that is not.
         for name, at, alone in zip(family.names, family.rows, family.alone, strict=True):
@@ -105,6 +109,8 @@ def judge(p_values: PValues, rows: Dataset) -> Facts:
 
 def _of_one_table(p_values: PValues, rows: Dataset, links: int, tries: int = 1) -> list[str]:
     """Return what shows a thin tail, a cut and adjustment."""
+    if rows.layout.grid and (cut := _thresholded(rows, tries)):
+        return [cut, cut, ""]
     thin = thin_tail(p_values, links, tries=tries)
     # A discrete test's values end sharply too, so tied ones count as one.
     cut = thin and plain_cut(p_values, links * ties.block_size(p_values), tries)
@@ -113,6 +119,16 @@ def _of_one_table(p_values: PValues, rows: Dataset, links: int, tries: int = 1) 
         cut = cut_by_effect(rows, tries)
     is_on_grid = p_values.tails.reflection.permutations is not None
     return [thin, cut, "" if is_on_grid else ties.already_adjusted(p_values, rows)]
+
+
+def _thresholded(rows: Dataset, tries: int) -> str:
+    """Say so if an image was cut, even where its mask turns the blanks into p-values of 1."""
+    p, signs = rows.p[is_kept := rows.p < 1], rows.direction.signs
+    is_one_sided = signs is not None and np.unique(signs[is_kept]).size == 1
+    if is_one_sided and (p > _NEAR_ZERO).sum() > _MANY_NEAR_ZERO:
+        return "The map looks thresholded: it reaches 0, and has only one sign."
+    seen = plain_cut(Settings().p_values(p), _IN_AN_IMAGE, tries) if p.size else ""
+    return seen and f"The map looks thresholded. {seen}"
 
 
 def _counted(rows: Dataset, *, looks_cut: bool) -> Evidence | None:

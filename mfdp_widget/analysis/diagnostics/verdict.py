@@ -124,7 +124,7 @@ def _default(
 def _on_cut(facts: Facts, rows: Dataset, settings: Settings) -> Iterator[Diagnostic]:
     if not facts.cut or settings.tested:
         return
-    remedy = "Give the p-values of all the tests"
+    remedy = "Give the map with no threshold" if rows.grid else "Give the p-values of all the tests"
     if settings.where and not facts.counted:
         remedy = "Choose where= by something like a mean count, give all the tests"
     way_on = "pass tested= with the number of tests that were run"

@@ -22,6 +22,7 @@ from mfdp_widget.display.promise import joined
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.figures.contrasts import ContrastsPicture
 from mfdp_widget.export.figures.fonts import with_fonts
+from mfdp_widget.export.figures.map import MapPicture
 from mfdp_widget.export.figures.volcano import legend_lines, notes_on, plot_volcano
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.writing import FIGURE_MAKER
@@ -65,7 +66,7 @@ def render(
     findings: Findings, kind: str, *, xscale: str = "log", dpi: float = 300, view: str = "envelope"
 ) -> bytes:
     """Return the content of a "png", "svg" or "pdf" file."""
-    view = check_choice(view, "view", ("envelope", "volcano", "ma", "contrasts"))
+    view = check_choice(view, "view", ("envelope", "volcano", "ma", "contrasts", "map"))
     if view in ("volcano", "ma"):
         findings, view = _with_axis(findings, is_ma=view == "ma"), "volcano"
 
@@ -108,6 +109,7 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
     shown = findings.state.view
     placement = Placement(findings.shown, shown.x, shown.contrast) if view == "volcano" else None
     contrasts = ContrastsPicture(findings) if view == "contrasts" else None
+    picture = MapPicture(findings) if view == "map" else None
     if contrasts:
         caption = joined([contrasts.caption, caption])
     if placement:
@@ -139,6 +141,8 @@ def _draw(findings: Findings, xscale: str, view: str) -> Figure:
         left = _CHART_LEFTS[0]
         ax = add_axes(left, _WIDTH - left - 2 * _MARGIN, _VOLCANO_HEIGHT)
         plot_volcano(ax, findings, placement)
+    elif picture:
+        picture.draw(add_axes(0.6, _WIDTH - 1.1, _CHART_HEIGHT))
     elif contrasts:
         contrasts.draw(lambda left, width: add_axes(left, width, contrasts.height))
     else:

@@ -1,5 +1,6 @@
 """How an explorer shows its rows: by which name, against what, and with which other columns."""
 
+import math
 from collections.abc import Iterable
 from copy import copy
 from functools import cached_property
@@ -83,8 +84,11 @@ class RowDisplay:
         return self._locus is not None
 
     def names(self, rows: Counts) -> NDArray[Any]:
-        """Return the label of each of these rows, or its place as in 6:32,014,112, or its id."""
+        """Return the label of each of these rows, or its place on a genome or a grid, or its id."""
         ids = self.dataset.ids[rows]
+        if (grid := self.dataset.grid) and self.labels is None:
+            voxels = grid.places(rows % math.prod(grid.shape)).T.tolist()
+            return np.array([", ".join(map(id_text, each)) for each in voxels], object)
         if self._locus:
             chromosomes, positions = (each[rows].tolist() for each in self._locus)
             places = zip(chromosomes, positions, ids.tolist(), strict=True)

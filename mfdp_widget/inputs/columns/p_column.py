@@ -5,8 +5,14 @@ from collections.abc import Hashable, Sequence
 
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.column import Column
-from mfdp_widget.inputs.columns.names import PName, is_adjusted, p_name, says_nothing
-from mfdp_widget.inputs.values.scales import Scale
+from mfdp_widget.inputs.columns.names import (
+    PName,
+    is_adjusted,
+    p_name,
+    says_nothing,
+    statistic_name,
+)
+from mfdp_widget.inputs.values.scales import SIGNED, Scale
 from mfdp_widget.text import show
 
 MOST_LISTED = 30
@@ -17,6 +23,8 @@ def find_p(columns: Sequence[Column], scale: Scale | None) -> Column:
     found = p_candidates(columns, scale)
     if len(found) == 1:
         return found[0]
+    if scale in SIGNED:
+        raise InputError(f"Name the column of {scale} with p=. {list_columns(found or columns)}")
     if found:
         raise InputError(
             "Several columns could hold the raw p-values. "
@@ -40,6 +48,8 @@ def find_p(columns: Sequence[Column], scale: Scale | None) -> Column:
 
 def p_candidates(columns: Sequence[Column], scale: Scale | None) -> list[Column]:
     """Return the columns between which only the user can choose."""
+    if scale in SIGNED:
+        return [c for c in columns if c.has_numbers and (statistic_name(c.name) or not columns[1:])]
     named = {c: name for c in columns if (name := p_name(c.name)) and not name.adjusted}
     fitting = {c: name for c, name in named.items() if _values_fit(c, name, scale)}
     if not fitting:

@@ -41,11 +41,13 @@ def stacked(
 ) -> Dataset:
     """Return the family. With `one_table`, a row is the same thing in each part, ids or none."""
     names, alone = tuple(parts), tuple(parts.values())
-    has_ids = one_table or not any(each.is_numbered for each in alone)
-    first_ids = id_texts(alone[0].ids) if has_ids else None
-    are_aligned = all(
-        each.own_ids is alone[0].own_ids or id_texts(each.ids) == first_ids for each in alone
-    )
+    if (grid := alone[0].grid) and all(each.grid for each in alone):
+        for name, each in parts.items():
+            grid.check(each.grid or grid, show(name))
+    has_ids = one_table or all(each.grid or not each.is_numbered for each in alone)
+    others = [each for each in alone if each.own_ids is not alone[0].own_ids]
+    first_ids = id_texts(alone[0].ids) if has_ids and others else None
+    are_aligned = all(id_texts(each.ids) == first_ids for each in others)
     codes = read_only(np.repeat(np.arange(len(alone)), [each.p.size for each in alone]))
     sources = _side_by_side(names, alone) if one_table else _by_name(alone)
     effect = None

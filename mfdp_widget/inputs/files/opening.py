@@ -35,6 +35,7 @@ _REFUSED = {
     rb"(RD[XA]\d\n)?[XB]\n\x00": "an R data file. Save the table with write.csv",
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded. Save the table as CSV or Parquet",
     rb"\x89HDF": "an HDF5 file. Save the table as CSV or Parquet",
+    rb"(?s).{344}n[+i]1\0|.{4}n\+2\0": "a NIfTI image. Name it .nii or .nii.gz",
     rb"%PDF-": "a PDF. Save the table as CSV",
     rb"(?i)\s*<(!doctype|html|\?xml)": "a web page or XML, not a table. Save the table as CSV",
 }

@@ -17,6 +17,7 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.ids.hashing import is_in, numbered
 from mfdp_widget.inputs.ids.matching import is_numbering, match
 from mfdp_widget.inputs.ids.text import PLACEHOLDERS, as_ids, as_names, as_texts, id_texts
+from mfdp_widget.inputs.images.nifti import is_image
 from mfdp_widget.inputs.per_row import axis_of, per_row
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.inputs.values.other_frames import is_frame
@@ -28,6 +29,9 @@ _BETWEEN_NAMES = re.compile(r"///|;")
 
 def find_rows(dataset: Dataset, ids_or_mask: Any) -> Mask:
     """Return a new mask over the rows. An id that repeats in the data gives all its rows."""
+    if dataset.grid and is_image(ids_or_mask):
+        voxels = dataset.grid.mask_of(ids_or_mask).ravel()
+        return np.resize(voxels, dataset.p.size) & ~np.isnan(dataset.given_p)
     if is_frame(ids_or_mask):
         raise InputError("Select by ids or by a mask, not by a table. Pass its column of ids.")
     if isinstance(ids_or_mask, Iterator):  # It is read more than once below.

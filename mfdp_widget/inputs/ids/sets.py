@@ -10,12 +10,14 @@ import numpy as np
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.files.blocks import lines_of
 from mfdp_widget.inputs.files.opening import local_path, opened
+from mfdp_widget.inputs.images.nifti import is_image
+from mfdp_widget.inputs.images.nifti import opened as opened_image
 from mfdp_widget.inputs.values.numbers import is_loaded, is_pandas
 from mfdp_widget.text import show
 
 
 class Sets(NamedTuple):
-    """The distinct ids of each set; or else a label for each row, 0 for none."""
+    """The distinct ids of each set; or else a label for each row or voxel, 0 for none."""
 
     members: dict[Hashable, list[Any]]
     labels: Any = None
@@ -27,6 +29,8 @@ def as_sets(sets: Any) -> Sets:
     """Return a checked copy of a dict of ids or an array of labels, or the sets in a GMT file."""
     if isinstance(sets, Sets):
         return sets
+    if is_image(sets):
+        return Sets({}, opened_image(sets))
     if isinstance(sets, str | os.PathLike):
         path = local_path(sets)
         return Sets(_read_gmt(path), path=os.path.abspath(path))

@@ -37,6 +37,7 @@ def resample(
     seed: int = 0,
     test: str | Callable[..., Any] = "welch",
     strata: Any = None,
+    mask: Any = None,
     allow: str | Iterable[str] | None = None,
 ) -> Hypotheses:
     """Test each row, and relabel the samples for null copies of the p-values.
@@ -49,9 +50,9 @@ def resample(
 
     Parameters
     ----------
-    samples : path, data frame, array_like, sparse matrix, xarray or AnnData
+    samples : path, data frame, array_like, sparse matrix, xarray, AnnData or images
         A row for each hypothesis and a column for each sample, NaN where missing. An AnnData is
-        taken its own way round, from its `X`.
+        taken its own way round, from its `X`. A 4-D image, or a list of images, gives a map.
     groups : array_like, str or path, optional
         One of two values for each sample, or a column of an AnnData's `obs`. A Series, a dict, an
         xarray or a sheet of the samples' names and groups is matched by name. The effect is the
@@ -72,6 +73,8 @@ def resample(
         Each sample's batch or pair, given like `groups`. Samples are relabelled only within one.
         The p-values themselves take no account of it, so they are then for this method alone.
         `linear_model` also adjusts the statistic.
+    mask : image, path or array, optional
+        The voxels of the images to test. By default, those that are neither 0 nor NaN in any.
     allow : str or list of str, optional
         The code of a refusal to go past, as its message gives it. Each analysis then has a warning.
 
@@ -101,7 +104,8 @@ def resample(
         raise InputError(f'test must be "welch", "wilcoxon" or a function, not {show(test)}.')
     allow = check_allow(allow)
     groups = read_sheet(groups) if _is_a_path(groups, samples) else groups
-    table, notes = without_totals(borrowed_samples(samples, names_in(groups), groups).keeping())
+    table = borrowed_samples(samples, names_in(groups), mask, groups)
+    table, notes = without_totals(table.keeping())
     notes += table.notes
     design = checked_design(table, groups, strata)
     copies: GroupCopies

@@ -41,6 +41,7 @@ def linear_model(
     strata: Any = None,
     subject: Any = None,
     by: Any = None,
+    mask: Any = None,
     n_resamples: int = 999,
     seed: int = 0,
     allow: str | Iterable[str] | None = None,
@@ -55,10 +56,10 @@ def linear_model(
 
     Parameters
     ----------
-    samples : path, data frame, array_like, sparse matrix, xarray or AnnData
+    samples : path, data frame, array_like, sparse matrix, xarray, AnnData or images
         A row for each hypothesis and a column for each sample, NaN where missing. A file's columns
         that the sheet does not name describe the rows. An AnnData is taken its own way round, from
-        its `X`, and its `var` comes along.
+        its `X`, and its `var` comes along. A 4-D image, or a list of images, gives a map.
     design : str
         A formula on the columns of `metadata`, such as ``"~ treatment * sex + C(batch) + age"``.
         Text is a factor and a number has a slope; ``C()`` makes a number a factor. A formula is
@@ -95,6 +96,8 @@ def linear_model(
         How many permutations to draw. If there are no more than that, each is used once.
     seed : int
         It fixes the permutations. Choose it before seeing the results.
+    mask : image, path or array, optional
+        The voxels of the images to test. By default, those that are neither 0 nor NaN in any.
     allow : str or list of str, optional
         The code of a refusal to go past, as its message gives it. Each analysis then has a warning.
 
@@ -127,7 +130,7 @@ def linear_model(
     moderated, allow = check_switch(moderated, "moderated"), check_allow(allow)
     counts = None if counts is None else check_switch(counts, "counts")
     frame = as_sheet(metadata)
-    table, notes = without_totals(borrowed_samples(samples, names_in(frame)))
+    table, notes = without_totals(borrowed_samples(samples, names_in(frame), mask))
     sheet = checked_sheet(table, design, frame, strata=strata, subject=subject, by=by)
     notes += (*table.notes, *allowed(sheet.notes, allow))
     if counts:

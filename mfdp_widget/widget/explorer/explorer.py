@@ -101,6 +101,8 @@ class Explorer(TakingTurns):
     _record_problem = traitlets.Unicode().tag(sync=True)
 
     # Each is empty until its tab is first opened.
+    _map = traitlets.Dict().tag(sync=True, tab=True)
+    _clusters = traitlets.Dict().tag(sync=True, tab=True)
     _contrasts = traitlets.Dict().tag(sync=True, tab=True)
     _overlaps = traitlets.Dict().tag(sync=True, tab=True)
     _table = traitlets.Dict().tag(sync=True, tab=True)
@@ -150,6 +152,8 @@ class Explorer(TakingTurns):
         self.set_trait("tuned", self._fit.tuned)
         super().__init__(**self._statements(self._state), _scene=scene, _points=points)
         self.on_msg(self._receive)
+        if self._fit.dataset.grid:  # The page starts on it, even where no kernel answers.
+            self._tabs.open({"tab": "map"})
         if self._record:
             self._record.keep(self._findings())
             self._save()
@@ -228,7 +232,7 @@ class Explorer(TakingTurns):
         self,
         path: PathLike,
         *,
-        view: Literal["envelope", "volcano", "ma", "contrasts"] = "envelope",
+        view: Literal["envelope", "volcano", "ma", "contrasts", "map"] = "envelope",
         xscale: str | None = None,
         dpi: float = 300,
     ) -> None:
@@ -238,10 +242,10 @@ class Explorer(TakingTurns):
         ----------
         path : path
             It ends in ``.png``, ``.svg`` or ``.pdf``, which sets the format.
-        view : {"envelope", "volcano", "ma", "contrasts"}
+        view : {"envelope", "volcano", "ma", "contrasts", "map"}
             The two charts; or the volcano or Manhattan plot as it is on screen, with its axis,
             zoom, names and selections; or likewise the effect against the mean; or each contrast's
-            list and their overlaps.
+            list and their overlaps; or the map with its clusters.
         xscale : {"log", "linear"}, optional
             The scale of the thresholds and the counts. By default, the one on screen.
         dpi : float

@@ -8,7 +8,7 @@ from typing import Any
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.call_source import Origin
 from mfdp_widget.export.code import code_text
-from mfdp_widget.export.csv_table import findings_as_csv
+from mfdp_widget.export.csv_table import clusters_as_csv, findings_as_csv
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.export.state import State
@@ -58,7 +58,9 @@ def from_menu(
     if kind == "methods":
         return encode(methods_text(findings))
     if kind == "csv":
-        content = b"".join(findings_as_csv(findings, own=request.get("columns") is True))
+        own, is_of_clusters = (request.get(name) is True for name in ("columns", "clusters"))
+        table = clusters_as_csv(findings) if is_of_clusters else findings_as_csv(findings, own=own)
+        content = b"".join(table)
         # Without the mark, Excel takes it for a legacy code page.
         return content if content.isascii() else codecs.BOM_UTF8 + content
     if kind == "html":

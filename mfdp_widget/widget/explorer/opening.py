@@ -36,7 +36,7 @@ def explore(
 
     Parameters
     ----------
-    data : array_like, data frame, path, dict, Hypotheses or Analysis
+    data : array_like, data frame, path, image, dict, Hypotheses or Analysis
         The raw p-values of all the tests, or something that holds them.
     gamma : float
         The target FDP to start from.
@@ -45,7 +45,8 @@ def explore(
     selection : list, optional
         The ids that are selected at the start.
     sets : dict, path or array, optional
-        Named sets for the Sets tab: a dict of lists of ids, a GMT file, or an array of labels.
+        Named sets for the Sets tab: a dict of lists of ids, a GMT file, or labels as an array or
+        an image.
     record : path, optional
         A JSON file that keeps the explorer's state. If it exists, its γ, thresholds, selections
         and view replace those above, and other settings than it began with count as retuning, but

@@ -15,6 +15,7 @@ from mfdp_widget.export.state import SelectedIds
 from mfdp_widget.facade import unwrap
 from mfdp_widget.inputs.ids.lookup import is_mask, rows_written_as
 from mfdp_widget.inputs.ids.text import as_ids, id_texts, ids_written
+from mfdp_widget.inputs.images.nifti import is_image
 
 MODES = ("replace", "add", "subtract")
 
@@ -52,7 +53,7 @@ def choose(fit: Fit, value: Any) -> SelectedIds:
 
     value = list(value) if isinstance(value, Iterator) else value
     selected = fit.select(value)
-    if is_mask(value):
+    if is_image(value) or is_mask(value):
         return of_rows(selected)
     return _of_ids(_plain(as_ids(value).ravel()), selected)
 

@@ -124,7 +124,7 @@ class Notebook:
         explorers = self.page.locator(".mfdp-explorer")
         expect(explorers).to_have_count(0)
         self.command("notebook:run-cell")
-        drawn = explorers.locator(".mfdp-axis-title").first
+        drawn = explorers.locator(".mfdp-axis-title, .mfdp-slice").first
         stderr = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
         failed = stderr.filter(has_not_text="MFDPWarning")  # Some data is broken on purpose.
         drawn.or_(failed).first.wait_for()

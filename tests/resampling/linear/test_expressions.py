@@ -173,7 +173,10 @@ def test_the_intercept_beside_a_covariate_flips_its_residuals():
     assert "where age is 0" in found(tests, "baseline")
     tested = oracle.residuals(np.ones((7, 1)), np.c_[age])
     signs = [(1, *each) for each in product((1, -1), repeat=6)]
-    copies = [oracle.through_origin(values, np.array(each)[:, None] * tested, np.c_[age]) for each in signs]
+    copies = [
+        oracle.through_origin(values, np.array(each)[:, None] * tested, np.c_[age])
+        for each in signs
+    ]
     assert "all 64 sign flips" in repr(tests)
     for settings, confidence in zip(SETTINGS, (0.9, 0.5, 0.7, 0.2), strict=True):
         wanted = quantile(copies, confidence, **settings)

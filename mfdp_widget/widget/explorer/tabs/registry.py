@@ -10,12 +10,14 @@ from mfdp_widget.widget.explorer.tabs.compare import CompareTab
 from mfdp_widget.widget.explorer.tabs.contrasts import ContrastsTab, select_rejected, show_contrast
 from mfdp_widget.widget.explorer.tabs.diagnostics import DiagnosticsTab
 from mfdp_widget.widget.explorer.tabs.hypotheses import HypothesesTab
+from mfdp_widget.widget.explorer.tabs.map import MapTab
 from mfdp_widget.widget.explorer.tabs.sets import SetsTab
 from mfdp_widget.widget.explorer.tabs.tab import Context, Tab, Traits
 from mfdp_widget.widget.explorer.tabs.volcano import VolcanoTab
 
 # The Settings tab is not here: all that it shows is part of the scene.
 TABS: dict[str, type[Tab]] = {
+    "map": MapTab,
     "contrasts": ContrastsTab,
     "hypotheses": HypothesesTab,
     "volcano": VolcanoTab,
@@ -39,7 +41,7 @@ class Tabs:
         handlers: dict[str, Handler] = {n: partial(f, self._context) for n, f in in_any_tab.items()}
         return (
             handlers
-            | {"open": self._open}
+            | {"open": self.open}
             | {
                 name: partial(self._handle, kind, name)
                 for kind in TABS.values()
@@ -64,7 +66,8 @@ class Tabs:
             self._tabs[kind] = kind(self._context)
         return self._tabs[kind]
 
-    def _open(self, body: Json) -> None:
+    def open(self, body: Json) -> None:
+        """Show the state of the tab that is named, and keep it up to date from now on."""
         kind = TABS[fields.choice(body, "tab", TABS)]
         if kind not in self._opened:
             self._context.show(self._tab(kind).state())
