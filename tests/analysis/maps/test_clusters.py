@@ -7,7 +7,7 @@ import xarray
 from scipy import ndimage, sparse, stats
 
 import mfdp_widget as mfdp
-from tests.maps import fields
+from tests.analysis.maps import fields
 from tests.oracles import brute_force_clusters as oracle
 
 SHAPES = [((150,), 2, 1), ((14, 11), 4, 1), ((14, 11), None, 2)]

@@ -8,9 +8,9 @@ import pytest
 
 import mfdp_widget as mfdp
 from mfdp_widget.widget.explorer import exports
-from tests.maps.fields import AFFINE
-from tests.maps.test_clusters import statistics
-from tests.maps.test_images import INSIDE, Z, image
+from tests.analysis.maps.fields import AFFINE
+from tests.analysis.maps.test_clusters import statistics
+from tests.analysis.maps.test_images import INSIDE, Z, image
 from tests.widget.explorer.page import Page
 
 PIXEL = np.dtype([("value", "i1"), ("level", "u1"), ("sign", "i1"), ("selected", "u1")])

@@ -10,7 +10,7 @@ from scipy import stats
 
 import mfdp_widget as mfdp
 from mfdp_widget.cli import main
-from tests.maps.fields import AFFINE, SHAPE, TRUTH, X, Y, noise
+from tests.analysis.maps.fields import AFFINE, SHAPE, TRUTH, X, Y, noise
 
 INSIDE = np.hypot(X - 12, Y - 12) < 11
 Z = np.where(INSIDE, noise(np.random.default_rng(0), 2)[..., 0] + 5 * TRUTH, 0)
