@@ -27,5 +27,13 @@ class Diagnostic:
         return f"<{self.level.capitalize()} {self.code}: {self.message}>"
 
 
+@dataclass(frozen=True, repr=False)
 class Repair(Diagnostic):
-    """A note on something that was done for the user, which the methods paragraph repeats."""
+    """A note on something that was done for the user. A methods paragraph has it as `done`."""
+
+    done: str
+
+
+def repair(code: str, message: str, done: str = "") -> Repair:
+    """Return the note. Give `done` where the message has more than an author would write."""
+    return Repair(code, "note", message, done or message)

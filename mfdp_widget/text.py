@@ -1,6 +1,7 @@
 """Numbers, settings and a user's values as text, the same on every run."""
 
 import math
+import re
 import reprlib
 from collections.abc import Iterable
 from decimal import Decimal
@@ -86,8 +87,9 @@ def lies_or_lie(count: int) -> str:
 
 
 def drawable(text: str) -> str:
-    """Put a replacement mark for half a surrogate pair, which no font or file can hold."""
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    """Put a replacement mark for each character that no font or SVG file can hold."""
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffe\uffff]", "\ufffd", text)
 
 
 def shortened(text: str, most: int) -> str:

@@ -8,16 +8,17 @@ from mfdp_widget.text import describe, show_number
 
 _CHOSEN_BEFOREHAND = {
     "c": "c",
-    "t_range": "T",
+    "t_range": "the range of thresholds",
     "shape": "the shape",
     "weight": "the weight",
     "where": "the rows to test",
 }
 
 
-def caption(fit: Fit, *, warning: str) -> str:
-    """Return the caption of a table of bounds: their confidence and their assumptions."""
-    return joined([fit.promise.caption(warning=warning), rows_tested(fit), fixed_beforehand(fit)])
+def conditions(fit: Fit) -> str:
+    """Return what the bounds in a table rest on."""
+    assumed = f"They assume {fit.promise.method.assumption}."
+    return joined([assumed, fit.promise.limits, rows_tested(fit), fixed_beforehand(fit)])
 
 
 def if_rejecting(fit: Fit) -> str:

@@ -125,7 +125,7 @@ class Selection(Facade[Subset]):
         stated, overlap = self._inner.stated, self._inner.overlap
         cells = {
             "ids in both": overlap.contrasts if overlap else None,
-            "threshold": None if self.threshold is None else f"p ≤ {show_number(self.threshold)}",
+            "threshold": None if self.threshold is None else _up_to(self.threshold),
             "size": f"{stated.size:,}",
             "false, at most": f"{stated.false_positives:,}",
             "true, at least": f"{stated.true_discoveries:,}",
@@ -133,3 +133,9 @@ class Selection(Facade[Subset]):
         }
         promise = self._inner.promise
         return html_summary(f"Selection, with {promise.level}", cells, [promise.doubt])
+
+
+def _up_to(threshold: float) -> str:
+    """Write a typed threshold in full, and one that is a computed p-value to three digits."""
+    is_typed = threshold == float(f"{threshold:.6g}")
+    return f"p ≤ {show_number(threshold)}" if is_typed else f"p ≤ about {threshold:.3g}"

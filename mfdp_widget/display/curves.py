@@ -10,9 +10,9 @@ from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.envelope import Envelope
 from mfdp_widget.engine.statement import proportion_false
 
-# For a square-root axis, which gives the usual targets room and still reaches 1.
 # Past this many decades of p, a square root keeps the smallest from flattening the others.
 LINEAR_DECADES = 30
+# For a square-root axis, which gives the usual targets room and still reaches 1.
 FDP_TICKS = (0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 1)
 
 _POINTS_PER_AXIS = 400

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from mfdp_widget.display.curves import (
     FDP_TICKS,
@@ -112,6 +113,12 @@ def _draw_frame(
 ) -> None:
     ax.set_xscale(xscale)
     ax.set_xlim(limits)
+    if xscale == "log" and limits[1] < 100 * limits[0]:
+        # Over so few decades matplotlib labels the minor ticks too, and they run into each other.
+        is_narrow = limits[1] < 5 * limits[0]
+        ax.xaxis.set_major_locator(MaxNLocator(4) if is_narrow else LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:.10g}")
+        ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_xlabel(labels["threshold"])
     ax.set_title(
         labels[f"{chart}Title"], loc="left", fontweight="bold", size="medium", pad=19 + lift
@@ -136,7 +143,7 @@ def _name_markers(ax: Axes, markers: list[float]) -> None:
         text = "p ≤ " + (", ".join(values) if len(group) < 4 else f"{values[0]} … {values[-1]}")
         middle = np.mean([to_share((max(t, left), 1))[0] for t in (group[0], group[-1])])
         half = letter * len(text) / 2
-        return text, min(max(float(middle), half - 0.1), 1.05 - half), half
+        return text, min(max(float(middle), half), 1.05 - half), half
 
     groups: list[list[float]] = []
     for t in markers:

@@ -1,7 +1,7 @@
 """What is promised of a fit's bounds. No other file words a confidence or an assumption."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from mfdp_widget.engine.methods import MIRROR
@@ -37,7 +37,7 @@ DOUBTS = {
 _WEAK = "The p-values tie at the top, so this method finds far less than the default would."
 _INFLATION = "Inflated statistics or an overlooked batch void the bounds, and look like signal."
 DIRECTION_CITATION = (
-    "Heller, R. and Solari, A. (2024). Simultaneous directional inference. arXiv:2301.01653."
+    "Heller, R. and Solari, A. (2023). Simultaneous directional inference. arXiv:2301.01653."
 )
 _SAME_COPIES = "from the same null copies"
 
@@ -97,17 +97,19 @@ class Promise:
         tuned = (
             f"The settings were tuned after seeing the data, so the {self.level} no longer holds."
         )
-        proved = self.method.largest_proved_alpha
-        unproved = f"This bound is proved for alpha ≤ {proved} only."
-        is_unproved = float(1 - self.confidence) > proved
+        unproved = f"This bound is proved for alpha ≤ {self.method.largest_proved_alpha} only."
         return joined(
             [
                 self.proviso,
                 self.input_caveat,
                 tuned if self.tuned else "",
-                unproved if is_unproved else "",
+                unproved if self._is_unproved else "",
             ]
         )
+
+    @property
+    def _is_unproved(self) -> bool:
+        return float(1 - self.confidence) > self.method.largest_proved_alpha
 
     @property
     def input_caveat(self) -> str:
@@ -120,32 +122,39 @@ class Promise:
         return self.exactness if self.method.needs_copies else _INFLATION
 
     @property
-    def on_direction(self) -> str:
-        """What a bound on "up" or "down" means, and where it is proved."""
-        basis = "rest on simulations, and not on a proof"
+    def direction_basis(self) -> str:
+        """Completes "Bounds on direction …"."""
         if self.method.proves_direction:
-            basis = (
-                "are proved for independent z or t tests (Heller and Solari, 2024), and otherwise "
+            return (
+                "are proved for independent z or t tests (Heller and Solari, 2023), and otherwise "
                 "rest on simulations"
             )
+        return "rest on simulations, and not on a proof"
+
+    @property
+    def on_direction(self) -> str:
+        """What a bound on "up" or "down" means, and where it is proved."""
         return (
             "“Up” or “down” counts as false if the effect is zero or has the other sign. Those "
-            f"bounds need two-sided p-values; for this method they {basis}."
+            f"bounds need two-sided p-values; for this method they {self.direction_basis}."
         )
 
     def columns(self) -> dict[str, str]:
         """Return what a table must say in each row, so that it survives sorting and filtering."""
-        basis = replace(self, exactness="").basis
-        method = basis and joined([f"{basis} They hold with {self.level}.", self.exactness])
-        texts = {"method": method, "caveat": self.caveat}
+        causes = [*self.doubts, *["tuned"] * self.tuned, *["unproved"] * self._is_unproved]
+        caveat = f"may not hold: {' and '.join(dict.fromkeys(causes))}" if causes else ""
+        texts = {
+            "method": self.label * (self.method != MIRROR),
+            "caveat": caveat or "low power" * self.is_weak,
+        }
         return {name: text for name, text in texts.items() if text}
 
-    def caption(self, *, warning: str) -> str:
-        """Return what stands under a table of bounds. `warning` points to the caveat, if any."""
-        holds = f"These statements hold together, with {self.level}."
+    @property
+    def holds(self) -> str:
+        """The line under a table of bounds."""
         if self.doubt:
-            holds = f"These statements would hold together with {self.level}, but {warning}"
-        return joined([holds, f"They assume {self.method.assumption}.", self.limits])
+            return f"These statements would hold together with {self.level}, but beware."
+        return f"These statements hold together, with {self.level}."
 
     def beside(self) -> tuple[str, str]:
         """Return the heading and the caption of a last column that gives these bounds."""
@@ -157,22 +166,6 @@ class Promise:
             holds, source = "would, untuned, hold" if self.tuned else holds, _SAME_COPIES
         caption = f"The last column {holds} with {self.level}, {source}."
         return f"false at {self.percent}, at most", caption
-
-    def beside_in_methods(self) -> str:
-        """Say in a methods paragraph where these further bounds come from."""
-        source = f"from {self.method.title}, which assumes {self.method.assumption}"
-        source = _SAME_COPIES if self.method.needs_copies else source
-        voided = ", so after the tuning they no longer hold either" if self.tuned else ""
-        return f"The bounds with {self.level} come {source}{voided}."
-
-    def scope(self) -> str:
-        """Return what a methods paragraph says that the bounds do and do not promise."""
-        quantile = "median" if self.confidence == 0.5 else f"{self.percent} quantile"
-        return self.doubt or (
-            f"The bounds with {self.level} hold simultaneously for all targets, thresholds in T "
-            "and subsets, so these may be chosen after seeing the data. They concern the "
-            f"{quantile} of the FDP, and do not control its mean, the false discovery rate."
-        )
 
 
 def assumptions(named: Iterable[tuple[str, str]]) -> str:

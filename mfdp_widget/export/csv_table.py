@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.maps.clusters import Clusters, largest_for
 from mfdp_widget.analysis.maps.space import Space
-from mfdp_widget.display.promise import joined
 from mfdp_widget.errors import InputError
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.writing import encode
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.shown import RowDisplay
+from mfdp_widget.inputs.columns import roles
 from mfdp_widget.inputs.columns.p_column import MOST_LISTED
 from mfdp_widget.inputs.ids.text import id_text
-from mfdp_widget.text import show
+from mfdp_widget.inputs.where import Rule
+from mfdp_widget.text import show, show_number
 
 Columns = dict[str, Iterable[str]]
 
@@ -87,6 +87,7 @@ def clusters_as_csv(findings: Findings) -> Iterator[bytes]:
 
 
 def _own_columns(shown: RowDisplay, wanted: Any) -> dict[str, NDArray[Any]]:
+    """Return those that are wanted, then what names the rows on screen, then a model's own."""
     known = shown.others
     if isinstance(wanted, bool):
         names = list(known) * wanted
@@ -98,9 +99,12 @@ def _own_columns(shown: RowDisplay, wanted: Any) -> dict[str, NDArray[Any]]:
         there = f"They are: {listed}" if known else "It has none"
         raise InputError(f"{show(unknown[0])} is not among the data's other columns. {there}.")
     columns = {name: known[name].cells() for name in names}
-    if wanted is True and shown.label and shown.label not in known and shown.labels is not None:
+    if shown.label and shown.label not in columns and shown.labels is not None:
         columns[shown.label] = shown.labels
-    return columns
+    always = [*(roles.find_locus(known) or ())] * shown.is_named_by_place
+    if shown.dataset.copies and shown.dataset.copies.made_by == "linear_model":
+        always += [name for name in (roles.STATISTIC, roles.STANDARD_ERROR) if name in known]
+    return columns | {name: known[name].cells() for name in always}
 
 
 def as_data(value: Any) -> str:
@@ -118,10 +122,12 @@ def decision_columns(findings: Findings, decimal: str = ".", rows: Any = slice(N
 def warning_columns(findings: Findings) -> Columns:
     """Return what a reader must know. As columns, it survives sorting and filtering the rows."""
     fit = findings.fit
-    texts = {
-        **fit.promise.columns(),
-        "note": joined([captions.rows_tested(fit), captions.rows_listed(fit)]),
-    }
+    notes = []
+    if where := fit.settings.where:
+        notes.append(f"tested: {where.text if isinstance(where, Rule) else 'the mask where='}")
+    if rest := fit.dataset.rest:
+        notes.append(f"listed: p <= {show_number(rest.up_to)}")
+    texts = {**fit.promise.columns(), "note": " and ".join(notes)}
     return {name: itertools.repeat(text) for name, text in texts.items() if text}
 
 

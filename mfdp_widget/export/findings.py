@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.maps.clusters import Clustering, largest_for
 from mfdp_widget.analysis.maps.space import looks_like_a_map
@@ -9,9 +11,9 @@ from mfdp_widget.analysis.overlaps import Overlaps
 from mfdp_widget.analysis.parts import SIGNS, Tally
 from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.display.sentences import Sentence
+from mfdp_widget.display.stops import default_threshold
 from mfdp_widget.export.state import Kept, State
 from mfdp_widget.inputs.annotations.shown import RowDisplay
-from mfdp_widget.text import show_number
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,19 @@ class Findings:
     def thresholds(self) -> tuple[float, ...]:
         """The threshold markers."""
         return self.state.thresholds
+
+    @property
+    def chosen_thresholds(self) -> tuple[float, ...]:
+        """The markers, without the one that an explorer starts with unasked."""
+        unasked = None if self.state.are_thresholds_typed else default_threshold(self.fit.t_range)
+        return tuple(t for t in self.thresholds if t != unasked)
+
+    @property
+    def unkept_selection(self) -> Subset | None:
+        """The selected rows, unless they are kept under a name too."""
+        selected = self.selected
+        is_kept = selected and any(np.array_equal(selected.held, k.subset.held) for k in self.kept)
+        return None if is_kept else selected
 
     @property
     def selected(self) -> Subset | None:
@@ -69,21 +84,3 @@ class Findings:
         rejected, sign = self.rejected, SIGNS.get(direction or self.state.view.overlaps)
         signs = rejected.dataset.direction.signs
         return Overlaps(rejected if sign is None or signs is None else rejected.part(signs == sign))
-
-    def directions(self) -> list[str]:
-        """Return a sentence on up and down for what γ rejects and for the selection, if any."""
-        parts, say = self.fit.parts, self.fit.sentences.direction
-        selected = (
-            parts.chosen(self.selected.held)
-            if self.selected and not self.selected.overlap
-            else None
-        )
-        rejected = parts.rejected(self.rejected.threshold)
-        return list(filter(None, [say(rejected, "the rejected"), say(selected, "the selection")]))
-
-    def statements(self) -> list[tuple[str, Subset]]:
-        """Return the rows of the table of statements, each with its name."""
-        rows = [(f"γ = {show_number(self.gamma)}", self.rejected)]
-        rows += [(f"p ≤ {show_number(t)}", self.fit.at(t)) for t in self.thresholds]
-        rows += [(each.name, each.subset) for each in self.kept]
-        return rows if self.selected is None else [*rows, ("selection", self.selected)]

@@ -1,21 +1,18 @@
-"""The paragraph for a paper's methods section, and its reference."""
+"""The paragraph for a paper's methods section, and its references."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 from mfdp_widget.analysis import captions
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.analysis.options import REFUSED_SAMPLES
-from mfdp_widget.analysis.parts import SIGNS, most_rejected
-from mfdp_widget.analysis.subset import Subset, false_by
 from mfdp_widget.diagnostic import Repair
-from mfdp_widget.display.promise import DIRECTION_CITATION, joined
-from mfdp_widget.display.sentences import allowance, truly_signed
-from mfdp_widget.engine.statement import Statement
+from mfdp_widget.display.promise import DIRECTION_CITATION, DOUBTS, joined
+from mfdp_widget.export import results_text
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.inputs.where import Rule
-from mfdp_widget.text import counted, is_or_are, show_fdp, show_number
+from mfdp_widget.text import counted, show_number
 from mfdp_widget.version import __version__
-
-# More would not be a paragraph. The figure and the table have them all.
-_MOST_CONTRASTS, _MOST_OVERLAPS = 12, 6
 
 
 def methods_text(findings: Findings) -> str:
@@ -24,44 +21,26 @@ def methods_text(findings: Findings) -> str:
     It never says that the settings were fixed beforehand: only the author can know that.
     """
     fit = findings.fit
-    method, promise = fit.settings.method, fit.promise
-    chosen = (findings.rejected, findings.selected, *(each.subset for each in findings.kept))
-    has_direction = any(truly_signed(fit.parts.chosen(each.held)) for each in chosen if each)
+    method, tests = fit.settings.method, fit.dataset.copies
+    assumption = fit.copies.assumption if fit.copies else method.assumption
     sentences = [
-        f"We bounded the false discovery proportion (FDP) with {method.title}, as implemented in "
-        f"mfdp-widget {__version__}.",
-        f"It assumes {method.assumption}.",
-        promise.reason,
-        promise.limits,
-        method.remark,
-        fit.dataset.copies.described_test() if fit.dataset.copies else "",
-        fit.copies.described() if fit.copies else "",
+        tests.described_test() if tests else "",
         _rows_tested(fit),
-        *(each.message for each in fit.verdict.diagnostics if isinstance(each, Repair)),
-        _settings(fit),
-        allowance(fit.envelope.line.digits),
-        *_results(findings),
-        *_contrasts(findings),
-        _clusters(findings),
-        (promise.on_direction if has_direction else ""),
-        captions.if_rejecting(fit) if findings.rejected.size else "",
-        promise.scope(),
-        captions.fixed_beforehand(fit),
+        f"We bounded the false discovery proportion (FDP) in {_tests(fit)} using {method.title}, "
+        f"which gives {fit.promise.level} and assumes {assumption} (mfdp-widget {__version__}).",
+        method.remark,
+        fit.copies.described() if fit.copies else "",
+        *dict.fromkeys(each.done for each in fit.verdict.diagnostics if isinstance(each, Repair)),
+        *_settings(fit),
+        _scope(fit),
+        *results_text.sentences(findings),
+        *_warnings(fit),
     ]
-    citations = [
-        method.citation,
-        *[DIRECTION_CITATION] * (has_direction and method.proves_direction),
-    ]
-    if fit.dataset.copies:
-        citations += fit.dataset.copies.citations(are_used=bool(fit.copies))
-    if fit.second:
-        sentences.append(fit.second.promise.beside_in_methods())
-        citations.append(fit.second.promise.method.citation)
-    for each in fit.verdict.warnings:
-        is_overruled = each.code in (*fit.settings.allow, *REFUSED_SAMPLES)
-        how = "refused the data, and we overruled it" if is_overruled else "warned"
-        sentences.append(f"The software {how}: {each.message}")
-    return "\n".join([joined(sentences), "", *dict.fromkeys(citations)])
+    cites_direction = method.proves_direction and results_text.has_direction(findings)
+    citations = [method.citation, *[DIRECTION_CITATION] * cites_direction]
+    citations += [results_text.CLUSTER_CITATION] * bool(findings.clusters)
+    citations += tests.citations(are_used=bool(fit.copies)) if tests else []
+    return "\n".join([joined(sentences), "", *sorted(set(citations))])
 
 
 def _rows_tested(fit: Fit) -> str:
@@ -69,137 +48,64 @@ def _rows_tested(fit: Fit) -> str:
         return ""
     if not isinstance(where, Rule):
         return "We tested only some of the rows, by a rule of our own."
-    advice = (
-        ", on the software's advice, which it gave from that column alone once the results for all "
-        "the rows were at hand"
-    )
+    advice = ", as the software advised from that column alone, after a first analysis of all rows"
     return f"We tested only the rows with {where.text}{advice * fit.on_advice}."
 
 
-def _settings(fit: Fit) -> str:
-    settings = fit.settings
-    s1, s2 = map(show_number, fit.t_range)
-    c = f"1/(2m) = {fit.c:.3g}" if settings.c is None else show_number(fit.c)
-    offset = f"offset c = {c} and " if "c" in settings.method.takes else ""
-    why = (
-        "untested"
-        if settings.where or (fit.dataset.copies and fit.dataset.copies.made_by)
-        else "missing"
-    )
-    count = fit.dataset.input_size - fit.p_values.m
-    missing = f" (leaving out {count:,} {why})" if count else ""
-    tests = f"p-value{'s' * (fit.m != 1)}{missing}"
-    if settings.tested:
-        given = fit.p_values.m
-        tests = f"tests (we had {given:,} p-values, and counted the other {fit.m - given:,} as 1)"
+def _tests(fit: Fit) -> str:
+    rows, given = fit.dataset, fit.p_values.m
     text = (
-        f"We applied its {'improved' if settings.improved else 'plain'} envelope to "
-        f"m = {fit.m:,} {tests}, with {offset}thresholds in T = [{s1}, {s2}]."
+        f"{fit.m:,} voxels" if rows.grid and not rows.contrasts else counted(fit.m, "test", "tests")
     )
+    if rows.contrasts and len(rows.contrasts.names) > 1:
+        text = f"one family of {text} from {len(rows.contrasts.names):,} contrasts"
+    if fit.m > given:
+        return f"{text} (we had {given:,} p-values, and counted the others as 1)"
+    # A mask, `where` and a model say by themselves what they leave out.
+    is_explained = fit.settings.where or rows.grid or (rows.copies and rows.copies.made_by)
+    missing = 0 if is_explained else rows.input_size - given
+    return f"{text} (leaving out {missing:,} missing)" if missing else text
+
+
+def _settings(fit: Fit) -> Iterator[str]:
+    """Yield what differs from the default."""
+    settings = fit.settings
+    if not settings.improved:
+        yield "We used its plain envelope, without the improvement."
+    if settings.c is not None and "c" in settings.method.takes:
+        yield f"Its offset was c = {show_number(fit.c)}."
     if settings.shape is not None:
-        text += " The envelope had a shape of our own in place of the straight line."
+        yield "The envelope had a shape of our own in place of the straight line."
     if settings.weight is not None:
         psi = "a function of our own" if callable(settings.weight) else f"ψ(x) = {settings.weight}"
-        text += (
-            f" Each p-value was weighted by {psi}, where x is its distance from 1/2, in the "
-            "package's own weighted envelope, which differs from the paper's."
+        yield (
+            f"Each p-value was weighted by {psi}, where x is its distance from 1/2, in the "
+            "software's own weighted envelope, which differs from the paper's."
         )
     if settings.permutations is not None:
-        text += f" The p-values came from {settings.permutations:,} permutations"
-        mirrored = ", so the package mirrored them on their grid, which goes beyond the paper."
-        text += mirrored if settings.method.leans_on_largest else "."
-    return text
-
-
-def _results(findings: Findings) -> list[str]:
-    rejected, fit = findings.rejected, findings.fit
-    target = f"At a target FDP of γ = {show_number(findings.gamma)}"
-    if rejected.threshold is None or not rejected.size:
-        results = [f"{target}, no hypothesis was rejected."]
-    else:
-        count = "1 hypothesis was" if rejected.size == 1 else f"{rejected.size:,} hypotheses were"
-        results = [f"{target}, {count} rejected; {_bounds(rejected, fit)}."]
-        results.append(fit.sentences.direction(fit.parts.rejected(rejected.threshold), "those"))
-    for t in findings.thresholds:
-        below = findings.fit.at(t)
-        results.append(
-            f"The threshold p ≤ {show_number(t)} takes in {below.size:,}; {_bounds(below, fit)}."
-            if below.size
-            else f"No p-value was at most {show_number(t)}."
+        mirrored = ", and were mirrored on their grid, which goes beyond the paper"
+        yield (
+            f"The p-values came from {settings.permutations:,} permutations"
+            f"{mirrored * settings.method.leans_on_largest}."
         )
-    results += [f"The set “{each.name}” has {_chosen(each.subset, fit)}" for each in findings.kept]
-    if (selected := findings.selected) is not None:
-        results.append(f"We also selected a set of {_chosen(selected, fit)}")
-    return results
+    yield captions.fixed_beforehand(fit)
 
 
-def _contrasts(findings: Findings) -> list[str]:
-    family, level = findings.fit.dataset.contrasts, findings.fit.promise.level
-    if family is None:
-        return []
-    tallies = findings.tallies
-    codes = most_rejected(tallies, _MOST_CONTRASTS)
-    text = [
-        f"All the tests of the {counted(len(tallies), 'contrast', 'contrasts')} formed one family, "
-        "so the bounds of any contrast, and of their overlaps, hold together."
-    ]
-    if len(codes) < len(tallies):
-        text.append(f"These are the {len(codes)} contrasts with the most rejections.")
-    for name, whole, by_direction in (tallies[code] for code in codes):
-        bounds = "; ".join(filter(None, [_bound(whole, level), truly_signed(by_direction)]))
-        count = f"{whole.size:,} {'was' if whole.size == 1 else 'were'} rejected; {bounds}"
-        text.append(f"In “{name}”, {count if whole.size else 'none was rejected'}.")
-    if not family.has_ids:
-        return text
-    direction = findings.state.view.overlaps
-    how = f" as {direction}" if direction in SIGNS else ""
-    pairs = [each for each in findings.overlaps().among(codes).items() if each[1].size]
-    pairs.sort(key=lambda each: -each[1].size)
-    if len(pairs) > _MOST_OVERLAPS:
-        text.append(f"These are their {_MOST_OVERLAPS} largest overlaps.")
-    return text + [
-        f"Of the {both.size:,} rejected{how} in both “{family.names[first]}” and "
-        f"“{family.names[second]}”, at least {both.true_discoveries:,} "
-        f"{is_or_are(both.true_discoveries)} {f'truly {direction}' if how else 'real'} in both, "
-        f"with {level}."
-        for (first, second), both in pairs[:_MOST_OVERLAPS]
-    ]
-
-
-def _clusters(findings: Findings) -> str:
-    if (clusters := findings.clusters) is None:
+def _scope(fit: Fit) -> str:
+    if fit.promise.doubt:
         return ""
-    text = (
-        f"We took the largest clusters of one sign, at any threshold, whose FDP bound was at most "
-        f"γ ({3 ** len(clusters.space.shape) - 1} neighbours)"
+    s1, s2 = map(show_number, fit.t_range)
+    thresholds = f"from {s1} to {s2}" if fit.t_range[0] else f"up to {s2}"
+    median = "; they concern the median FDP, not its mean" * (fit.promise.confidence == 0.5)
+    return (
+        f"The bounds hold simultaneously for all subsets and for all p-value thresholds "
+        f"{thresholds}, so these may be chosen after seeing the data{median}."
     )
-    if not (count := clusters.sizes.size):
-        return f"{text}, and found none."
-    size, real = clusters.sizes[0], clusters.sizes[0] - clusters.false_positives[0]
-    return f"{text}, and found {count:,}; at least {real:,} of the largest's {size:,} are real."
 
 
-def _chosen(selection: Subset, fit: Fit) -> str:
-    size, bounds = f"{selection.stated.size:,}", _bounds(selection, fit)
-    if overlap := selection.overlap:
-        return f"{size} in both {overlap.contrasts}, each true only if real in both; {bounds}."
-    signed = fit.sentences.direction(fit.parts.chosen(selection.held), "those")
-    return joined([f"{size}; {bounds}.", signed])
-
-
-def _bounds(selection: Subset, fit: Fit) -> str:
-    own = _bound(selection.stated, fit.promise.level)
-    if fit.second is None:
-        return own
-    false = false_by(fit.second.envelope, selection)
-    return f"{own}, and with {fit.second.promise.level} {f'at most {false:,}' if false else 'none'}"
-
-
-def _bound(selection: Statement, level: str) -> str:
-    false = selection.false_positives
-    if not false:
-        return f"with {level}, none is a false discovery"
-    are = "is a false discovery" if false == 1 else "are false discoveries"
-    # The fraction is the bound; a percentage may be rounded down.
-    fdp = f"{false:,}/{selection.size:,} ≈ {show_fdp(selection.fdp)}"
-    return f"with {level}, at most {false:,} {are} (FDP ≤ {fdp})"
+def _warnings(fit: Fit) -> Iterator[str]:
+    for each in fit.verdict.warnings:
+        is_overruled = each.code in (*fit.settings.allow, *REFUSED_SAMPLES)
+        how = "refused the data, and we overruled it" if is_overruled else "warned"
+        yield f"The software {how}: {DOUBTS.get(each.code, each.message)}"
+    yield replace(fit.promise, doubts=()).doubt

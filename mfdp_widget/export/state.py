@@ -93,7 +93,10 @@ class View(NamedTuple):
 
 @dataclass(frozen=True)
 class State:
-    """`pinned` has the rows that keep their name in the volcano."""
+    """`pinned` has the rows that keep their name in the volcano.
+
+    `are_thresholds_typed` is whether Python code gave them. If not, nobody chose the default one.
+    """
 
     gamma: float
     thresholds: tuple[float, ...] = ()
@@ -101,6 +104,7 @@ class State:
     kept: tuple[Kept, ...] = ()
     pinned: tuple[int, ...] = ()
     view: View = field(default_factory=View)
+    are_thresholds_typed: bool = field(default=False, compare=False)
 
     def differs(self, other: State) -> bool:
         """Return whether the two differ in more than their view."""

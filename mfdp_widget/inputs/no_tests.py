@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Floats, Mask
 from mfdp_widget.inputs.clues import ADDITIVE
 from mfdp_widget.inputs.dataset import Dataset
@@ -32,7 +32,8 @@ def _not_compared_note(count: int) -> Diagnostic:
         f"{counted(count, 'row has', 'rows have')} a p-value of 0 and no effect at all, as some "
         "tools write where nothing was compared. Such rows were taken as missing."
     )
-    return Repair("zeros", "note", message)
+    done = f"We took {counted(count, 'row', 'rows')} with p = 0 and no effect as missing."
+    return repair("zeros", message, done)
 
 
 def covariates_note(rows: Dataset) -> Diagnostic:
@@ -43,4 +44,4 @@ def covariates_note(rows: Dataset) -> Diagnostic:
         f"The table has rows for a model's other terms, such as covariates. Only those with "
         f"{show(ADDITIVE)} in the column {column} were tested."
     )
-    return Repair("several_terms", "note", message)
+    return repair("several_terms", message, f"Only the rows of the term {ADDITIVE} were tested.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
@@ -40,7 +40,8 @@ def without_totals(table: Samples) -> tuple[Samples, tuple[Diagnostic, ...]]:
         f"The rows {listed(names[at] for at in np.flatnonzero(is_total))} count reads that belong "
         "to no gene. They were left out, and have no p-value."
     )
-    return table.among(~is_total), (Repair("totals_left_out", "note", message),)
+    done = "The totals of unassigned reads were left out."
+    return table.among(~is_total), (repair("totals_left_out", message, done),)
 
 
 def on_values(values: Floats, table: Samples, *, counts: bool | None) -> Iterator[Diagnostic]:

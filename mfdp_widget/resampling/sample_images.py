@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.images.nifti import MOST_VALUES, Grid, is_image, is_set, opened, volumes
 from mfdp_widget.resampling.sample_table import named_paths
@@ -47,7 +47,7 @@ def of_images(given: Any, names: Sequence[Any], mask: Any) -> Samples:
         columns, notes = named_paths(list(map(os.fsdecode, listed)), names)
     if mask is None and (partial := int(np.count_nonzero(counts) - inside.sum())):
         voxels = counted(partial, "voxel that is", "voxels that are")
-        notes += (Repair("mask", "note", f"The mask leaves out {voxels} 0 or NaN in some images."),)
+        notes += (repair("mask", f"The mask leaves out {voxels} 0 or NaN in some images."),)
 
     # The rows outside the mask are empty, and so take no room.
     values = np.hstack([stack[inside] for stack in stacks], dtype=np.float64)

@@ -136,14 +136,15 @@ class Samples:
         index = self.ids.index if is_pandas(self.ids, "Series") else self.ids
         return {"own_ids": read_only(as_ids(self.ids).copy()), "layout": Layout(index=index)}
 
-    def other_columns(self, means: Floats) -> Table:
-        """Return the mean of each tested row, and the rows' annotations."""
+    def other_columns(self, means: Floats, **more: Floats) -> Table:
+        """Return the mean of each tested row, the rows' annotations, and `more` such numbers."""
         import pandas as pd
 
         frame = pd.DataFrame({MEAN: self.for_every_row(means)})
         if self.row_annotations is not None:
-            own = self.row_annotations.rename(columns={MEAN: f"{MEAN} (var)"})
+            own = self.row_annotations.rename(columns={n: f"{n} (var)" for n in (MEAN, *more)})
             frame = pd.concat([frame, own.reset_index(drop=True)], axis=1)
+        frame = frame.assign(**{name: self.for_every_row(each) for name, each in more.items()})
         return Table(columns_of_frame(frame)).with_label()
 
     def among(self, rows: Mask | slice) -> Samples:

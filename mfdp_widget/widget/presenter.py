@@ -19,13 +19,13 @@ from mfdp_widget.display.curves import (
     thinned_thresholds,
 )
 from mfdp_widget.display.promise import joined
+from mfdp_widget.display.stops import GAMMA_STOPS, threshold_stops
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.statement import Statement
 from mfdp_widget.export.state import Kept
 from mfdp_widget.inputs.annotations.shown import RowDisplay
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.page_text import as_labels
-from mfdp_widget.widget.stops import GAMMA_STOPS, threshold_stops
 
 
 class Presenter:
@@ -58,7 +58,8 @@ class Presenter:
                 "basis": promise.basis,
             },
             "labels": chart_labels(promise),
-            "caption": joined([captions.caption(fit, warning="beware."), promise.caveat]),
+            "holds": promise.holds,
+            "caption": joined([promise.caveat, captions.conditions(fit)]),
             "ifRejecting": captions.if_rejecting(fit),
             "side": self._last_column(thresholds[columns["isStop"] > 0]),
             "largestCount": largest_count(envelope),

@@ -43,12 +43,14 @@ export function setText(element: Element, text: string): void {
  */
 export function button(
   text: Child,
-  onClick: () => void,
+  onClick: (event: MouseEvent) => void,
   signal: AbortSignal,
   attributes: Attributes = {},
 ): HTMLButtonElement {
   const element = html("button", { type: "button", class: "mfdp-button", ...attributes }, text);
-  element.addEventListener("click", () => element.ariaDisabled !== "true" && onClick(), { signal });
+  element.addEventListener("click", (event) => element.ariaDisabled !== "true" && onClick(event), {
+    signal,
+  });
   return element;
 }
 

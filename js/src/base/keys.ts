@@ -9,3 +9,8 @@ export function shortcutOf(keys: Keys): "undo" | "redo" | "save" | undefined {
   if (key === "y" && keys.ctrlKey) return "redo";
   return key === "s" ? "save" : undefined;
 }
+
+/** How a click changes the selection. */
+export function modeWith(keys: Pick<Keys, "altKey" | "shiftKey">, plain = "replace"): string {
+  return keys.altKey ? "subtract" : keys.shiftKey ? "add" : plain;
+}

@@ -47,7 +47,7 @@ const downloads = ({ contrasts, hasMa, map }: Scene): Download[] => [
   { label: "Table (CSV)", name: "mfdp-table", kind: "csv" },
   {
     label: "Table with all your columns",
-    name: "mfdp-table",
+    name: "mfdp-table-all-columns",
     kind: "csv",
     options: { columns: true },
   },
@@ -83,7 +83,7 @@ export function exportMenu(context: Context, before: HTMLElement[]): HTMLElement
   const copying = (kind: keyof typeof TEXTS, opener: () => HTMLElement) =>
     attempt(async () => {
       opener().focus();
-      const text = new TextDecoder().decode(await fetchExport(context, kind));
+      const text = new TextDecoder().decode((await fetchExport(context, kind)).content);
       // A late answer must not take the focus and the clipboard from whatever the user does now.
       if (!opener().matches(":focus")) return "Nothing was copied. Please ask again.";
       const copied = await copy(text);
@@ -92,8 +92,12 @@ export function exportMenu(context: Context, before: HTMLElement[]): HTMLElement
     });
   const saving = ({ name, kind, options }: Download) =>
     attempt(async () => {
-      const content = await fetchExport(context, kind, options);
+      const { content, caption } = await fetchExport(context, kind, options);
       download(new Blob([content], { type: TYPES[kind] }), `${name}.${kind}`);
+      if (caption && menu.button.matches(":focus")) {
+        sheet.show("caption", `Caption of ${name}.${kind}`, caption, false, menu.button);
+        return "";
+      }
       return `Sent ${name}.${kind} to your downloads.`;
     });
 
@@ -135,7 +139,7 @@ export function exportMenu(context: Context, before: HTMLElement[]): HTMLElement
 
 async function fetchExport({ channel, store, view: shown }: Context, kind: string, options = {}) {
   const { gamma, thresholds } = store.snapshot;
-  const { buffers } = await channel.request("export", {
+  const { body, buffers } = await channel.request<{ caption?: string }>("export", {
     ...options,
     kind,
     gamma,
@@ -143,7 +147,8 @@ async function fetchExport({ channel, store, view: shown }: Context, kind: strin
     ...shown,
   });
   const view = buffers[0] ?? new DataView(new ArrayBuffer(0));
-  return new Uint8Array(view.buffer as ArrayBuffer, view.byteOffset, view.byteLength);
+  const content = new Uint8Array(view.buffer as ArrayBuffer, view.byteOffset, view.byteLength);
+  return { content, ...body };
 }
 
 /** A browser may refuse: on plain HTTP, in a frame, or when the click was too long ago. */

@@ -1,6 +1,6 @@
 /** Undo and redo, by buttons and by keys. The kernel keeps the steps. */
 
-import { button, html, setEnabled } from "../base/dom";
+import { button, html, setEnabled, setText } from "../base/dom";
 import { shortcutOf } from "../base/keys";
 import type { Channel } from "../kernel/channel";
 import type { MarkerStore } from "../kernel/marker-store";
@@ -53,7 +53,10 @@ export function historyButtons(root: HTMLElement, { model, store, channel, signa
   };
   root.addEventListener("keydown", onKey, { signal });
   const group = { class: "mfdp-switch mfdp-history", role: "group", "aria-label": "History" };
-  return html("div", group, ...buttons.map(([, each]) => each));
+  // The note says why a step was refused, until the user goes on.
+  requests.note.className = "mfdp-export-note";
+  root.addEventListener("pointerdown", () => setText(requests.note, ""), { signal });
+  return [requests.note, html("div", group, ...buttons.map(([, each]) => each))];
 }
 
 /** Text that has not been taken yet has the browser's own undo. */

@@ -142,7 +142,7 @@ function build(root: HTMLElement, context: Context): TabBar {
       "div",
       { class: "mfdp-tab-bar" },
       tabBar.list,
-      exportMenu(context, live ? [historyButtons(root, context)] : []),
+      exportMenu(context, live ? historyButtons(root, context) : []),
     ),
     tabBar.panels,
     toolbar,

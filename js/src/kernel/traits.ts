@@ -77,7 +77,8 @@ interface SceneTrait {
   confidence: string;
   /** The method's name for its tag, and what it assumes and why it was chosen. */
   method: { name: string; about: string };
-  /** What stands under every table of bounds. */
+  /** The line under every table of bounds, and what it opens to. */
+  holds: string;
   caption: string;
   /** The warning to show next to a non-empty result, if there is one. */
   ifRejecting: string;

@@ -21,11 +21,12 @@ export class Statements {
   readonly headings: string[];
   readonly element: HTMLElement;
 
-  constructor({ caption, side, onDirection }: Scene) {
+  constructor({ holds, caption, side, onDirection }: Scene) {
     this.headings = side ? [...HEADINGS, side.heading] : HEADINGS;
     const head = html("tr", {}, ...this.headings.map((h) => html("th", { scope: "col" }, h)));
     const words = [caption, GLOSS, side?.caption, onDirection].filter(Boolean).join(" ");
-    const table = html("table", {}, html("caption", {}, words), html("thead", {}, head));
+    const foot = html("details", {}, html("summary", {}, `${holds} What they assume`), words);
+    const table = html("table", {}, html("caption", {}, foot), html("thead", {}, head));
     table.append(this.body, this.kept);
     table.classList.toggle("mfdp-with-side", Boolean(side));
     this.element = html("div", { class: "mfdp-statements" }, table);

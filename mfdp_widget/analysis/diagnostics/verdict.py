@@ -10,7 +10,7 @@ from mfdp_widget.analysis.diagnostics.ties import crowded_top
 from mfdp_widget.analysis.diagnostics.zeros import zeros
 from mfdp_widget.analysis.options import refuse
 from mfdp_widget.analysis.settings import Settings
-from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.display.promise import DOUBTS, Promise, joined
 from mfdp_widget.display.sentences import allowance
 from mfdp_widget.engine.methods import MIRROR, POOLED, SIMES
@@ -21,6 +21,12 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.text import counted, listed, show
 
 _TOO_GOOD = "the bounds are too good to be true"
+_CHOSEN_SINCE = {
+    "linked": "some tests are linked",
+    "filtered": "some p-values were not at hand",
+    "thin_tail": "few p-values were large",
+    "spike_at_one": "the largest p-values were tied",
+}
 _NO_SIGN = "It is the default where the p-values show no sign against that."
 
 
@@ -89,7 +95,8 @@ def decide(p_values: PValues, rows: Dataset, asked: Settings) -> Verdict:
 
     repairs = [choice] if choice and is_chosen else []
     if settings.tested and not asked.tested:
-        repairs.insert(0, Diagnostic("filtered", "note", f"{facts.cut} The others count as p = 1."))
+        done = "The software inferred the number of tests from the table's adjusted values."
+        repairs.insert(0, repair("filtered", f"{facts.cut} The others count as p = 1.", done))
     reason = joined(each.message for each in repairs) or _NO_SIGN * is_chosen
     against, is_weak = ((), False) if is_chosen else _against(settings, facts, p_values, rows)
     found = (*repairs, *found, *_on_tested(asked.tested, facts, p_values))
@@ -117,7 +124,10 @@ def _default(
             name = "the pooled envelope" if method is POOLED else "Simes' method"
             unused = " and has no use for c" * (asked.c is not None and "c" not in method.takes)
             message = f"{seen} So the default is {name}, which {why}{unused}."
-            return method, Diagnostic(code, "note", message)
+            if code not in _CHOSEN_SINCE:  # The user asked for it.
+                return method, Diagnostic(code, "note", message)
+            done = f"The software chose this method, since {_CHOSEN_SINCE[code]}."
+            return method, repair(code, message, done)
     return MIRROR, None
 
 
@@ -184,7 +194,8 @@ def _against(
 def _on_rounding(p_values: PValues, settings: Settings) -> Iterator[Diagnostic]:
     digits = p_values.digits if settings.method in (POOLED, SIMES) else None
     if digits and digits.matter_for(settings.tested or p_values.m):
-        yield Diagnostic("rounded", "note", f"{allowance(digits)} Exact values would find more.")
+        done = f"The bounds allow for the p-values having been given in {digits}."
+        yield repair("rounded", f"{allowance(digits)} Exact values would find more.", done)
 
 
 def _several_terms(rows: Dataset) -> Iterator[Diagnostic]:

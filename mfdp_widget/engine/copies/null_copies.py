@@ -70,6 +70,11 @@ class NullCopies(ABC):
     def too_few(self, needed: int, confidence: float) -> tuple[str, str]:
         """Say why there are fewer than `needed`, and how to get more."""
 
+    @property
+    def assumption(self) -> str:
+        """Completes "which assumes …" in a methods paragraph."""
+        return "exchangeable samples"
+
     @abstractmethod
     def described(self) -> str:
         """Describe how the copies were made, for a methods paragraph."""
@@ -93,6 +98,15 @@ class NullCopies(ABC):
     def by_group(self, row: int) -> dict[str, Floats]:
         """Return one hypothesis' measurements in each group, if they are at hand."""
         return {}
+
+    @property
+    def unit(self) -> str:
+        """What the measurements are."""
+        return "value"
+
+    def why_untested(self, row: int) -> str:
+        """Say in a word or two why a row has no p-value, if that is known."""
+        return ""
 
     def against(self, row: int) -> tuple[str, dict[str, Floats]] | None:
         """Return the number that is tested, if one is: its name, and its values as `by_group`."""

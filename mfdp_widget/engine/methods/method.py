@@ -46,7 +46,7 @@ class Method:
     name, idea : str
         What a legend calls it, and what it is in two or three words.
     title, assumption : str
-        They complete "We bounded the FDP with …" and "It assumes …".
+        They complete "We bounded the FDP using …" and "which assumes …".
     remark : str
         What else a methods paragraph should say of it.
     citation : str

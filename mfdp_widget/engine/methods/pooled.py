@@ -93,9 +93,8 @@ POOLED = Method(
     title="the pooled envelope",
     assumption="independent null p-values",
     remark=(
-        "It is the package's own variant of the envelope of Hemerik, Solari and Goeman (2024), "
-        "whose slope it sets from the number of p-values of at least 1/2. Its guarantee under "
-        "dependence rests on simulation only, and fails for small blocks of nearly identical tests."
+        "It is the software's own variant of the method of Hemerik, Solari and Goeman (2024), and "
+        "under dependence its guarantee rests on simulation."
     ),
     citation=MIRROR.citation,
     fit=_fit,

@@ -113,7 +113,6 @@ RESAMPLING = Method(
     assumption=(
         "exchangeable samples: in rows with no effect, each relabelling is as likely as the data"
     ),
-    remark="The tests may depend on each other in any way.",
     citation=(
         "Hemerik, J., Solari, A. and Goeman, J. J. (2019). Permutation-based simultaneous "
         "confidence bounds for the false discovery proportion. Biometrika 106(3), 635–649."  # noqa: RUF001

@@ -59,6 +59,7 @@ class ContrastsPicture:
                     else ""
                 ),
                 (f"{cells} are, at least, {real} in both." if has_pairs else ""),
+                f"Bounds on direction {findings.fit.promise.direction_basis}." * self._is_signed,
             ]
         )
 
@@ -109,7 +110,7 @@ class ContrastsPicture:
         ax.set_ylim(len(names) - 0.5, -0.5)
         ax.tick_params(axis="y", length=0)
         ax.spines[["top", "right", "left"]].set_visible(False)
-        ax.set_title("Each contrast's list", size="medium")
+        ax.set_title("Each contrast's list (solid, ≥: true, at least)", size="medium")
 
     def _draw_overlaps(self, ax: Axes) -> None:
         count, place = len(self._codes), {code: at for at, code in enumerate(self._codes)}

@@ -4,6 +4,7 @@ import logging
 import re
 import warnings
 from collections.abc import Callable
+from typing import TypeVar
 
 import matplotlib
 from matplotlib import font_manager
@@ -12,8 +13,10 @@ from mfdp_widget.analysis.diagnostics import issue_warnings
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.text import show
 
+_Drawn = TypeVar("_Drawn")
 
-def with_fonts(draw: Callable[[], bytes], *, are_embedded: bool) -> bytes:
+
+def with_fonts(draw: Callable[[], _Drawn], *, are_embedded: bool) -> _Drawn:
     """Return what `draw` makes, with all the fonts if it needs them. Warn of what none has."""
     content, lacking = _drawn(draw)
     if lacking and are_embedded:
@@ -34,7 +37,7 @@ def with_fonts(draw: Callable[[], bytes], *, are_embedded: bool) -> bytes:
     return content
 
 
-def _drawn(draw: Callable[[], bytes]) -> tuple[bytes, str]:
+def _drawn(draw: Callable[[], _Drawn]) -> tuple[_Drawn, str]:
     """Return the content, and the characters that matplotlib has warned of."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph |Matplotlib currently does not support")

@@ -17,7 +17,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.text import drawable, shortened
 
-_MOST_NUMBERED = 12
+_MOST_NUMBERED, _SLICES_WIDTH = 12, 6.0
 _LETTERING: dict[str, Any] = {
     "size": "small",
     "parse_math": False,
@@ -39,6 +39,20 @@ class MapPicture:
             np.zeros(data.p.size) if data.direction.signs is None else data.direction.signs
         )
         self.contrast = data.contrasts.names[data.contrasts.codes[row]] if data.contrasts else ""
+        own = findings.shown.contrast_rows(self.contrast)
+        numbers = np.unique(self._labels if own is None else self._labels[own])
+        self.cluster_count = int(np.count_nonzero(numbers))
+        self.is_of_image, first = bool(data.grid), self._slices[0]
+        # In inches. An image's slices are at one scale, and together fill the width.
+        widths, heights = np.array([each.extent for each in self._slices]).T
+        self.height = min(_SLICES_WIDTH * heights.max() / widths.sum(), 3) if data.grid else 2.3
+        marked = "shaded, orange for up and blue for down"
+        if len(first.ends) != 2:
+            marked = "outlined and in colour, and the rest is grey"
+        self.caption = (
+            f"The map of {self._slicer.name}{f' in “{self.contrast}”' * bool(self.contrast)}. The "
+            f"clusters are {marked}; their numbers go by size."
+        )
 
     def draw(self, room: Axes) -> None:
         """Fill the room of these axes."""
@@ -51,8 +65,12 @@ class MapPicture:
         widths = np.array([each.extent[0] for each in self._slices])
         shares = 0.9 * widths / widths.sum()
         for each, left, share in zip(self._slices, shares.cumsum() - shares, shares, strict=True):
-            gap = 0.05 if each.axes and each.title else 0.01
-            image = self._draw_slice(room.inset_axes((left, 0, share - gap, 1)), each)
+            ax = room.inset_axes((left, 0, share - 0.05 * bool(each.axes and each.title), 1))
+            image = self._draw_slice(ax, each)
+            place: dict[str, Any] = {"transform": room.transAxes, "ha": "center"}
+            room.text(left + share / 2, 1.02, drawable(each.title), parse_math=False, **place)
+            for x, end in zip((0.12, 0.88), each.ends * (not each.axes), strict=False):
+                room.text(left + x * share, 0, end, size="small", weight="bold", **place)
         bar = room.figure.colorbar(image, room.inset_axes((0.91, 0.15, 0.015, 0.7)))
         bar.set_label(name, parse_math=False)
 
@@ -66,24 +84,18 @@ class MapPicture:
         is_signed = self._signs.any()
         colours = {"cmap": "RdBu_r" if is_signed else "Reds", "vmin": -reach * is_signed}
         image = ax.imshow(np.where(labels, values, np.nan), vmax=reach, **colours, **style)  # type: ignore[arg-type]
-        is_down = self._signs[picture.rows] < 0
-        for inside, dashes in ((~is_down, "solid"), (is_down, (0, (1, 0.6)))):
-            edges = _outline(inside & (labels > 0))
-            ax.add_collection(LineCollection(edges, colors="black", lw=0.5, linestyle=dashes))
+        ax.add_collection(LineCollection(_outline(labels > 0), colors="black", lw=0.5))
         for number in _numbered(labels):
             up, across = (labels == number).nonzero()
             place = (across[up == up.max()].mean(), up.max() + 0.5)
             ax.annotate(
                 str(number), place, (0, 2), textcoords="offset points", ha="center", **_LETTERING
             )
-        ax.set_title(drawable(picture.title), size="medium", parse_math=False)
         if picture.axes:
             self._name_axis(ax.xaxis, picture.axes[0], picture.rows[0])
             self._name_axis(ax.yaxis, picture.axes[1], picture.rows[:, 0])
         else:
             ax.set_axis_off()
-            for x, side, end in zip((0, 1), ("left", "right"), picture.ends, strict=False):
-                ax.text(x, 0, end, transform=ax.transAxes, ha=side, weight="bold", **_LETTERING)
         return image
 
     def _draw_curve(self, ax: Axes, picture: Slice) -> None:

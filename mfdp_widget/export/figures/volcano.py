@@ -1,6 +1,7 @@
 """The volcano, MA or Manhattan plot in matplotlib, with its names and its selections."""
 
 import itertools
+import re
 import textwrap
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from mfdp_widget.display.point_names import name_points
 from mfdp_widget.display.promise import joined
 from mfdp_widget.engine.arrays import Counts, Floats, Mask
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.state import Kept, State
+from mfdp_widget.export.state import Kept
 from mfdp_widget.inputs.annotations.x_axis import XAxis
 from mfdp_widget.inputs.ids.text import id_texts
 from mfdp_widget.text import drawable, shortened, show_number
@@ -59,7 +60,9 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     if placement.effect:
         ax.set_ylim(*heights)
-        ax.set_ylabel(textwrap.fill(drawable(placement.up["name"]), 50), parse_math=False)
+        ax.set_ylabel(
+            textwrap.fill(drawable(_in_print(placement.up["name"])), 50), parse_math=False
+        )
         ax.axhline(0, color="black", linewidth=0.5, zorder=4)
     else:
         _draw_p_axis(ax, most, *heights)
@@ -67,7 +70,7 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
     rejected = findings.rejected.held
     layers = [_Layer("not rejected", ~rejected, "#b0b4ba", "o", 2.2)]
     layers += [_Layer(f"rejected at γ = {show_number(findings.gamma)}", rejected, BLUE, "o", 2.6)]
-    sets = _selections(state)
+    sets = _selections(findings)
     keys: dict[int, Any] = {}
     on_top: dict[int, Counts] = {}
     left = placed
@@ -84,7 +87,7 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
             x[is_beyond], y[is_beyond], "o", color="black", mfc="none", ms=5, mew=0.5
         )
         names.append("off the scale" + ", or p = 0" * (not placement.effect))
-    _draw_legend(ax, handles, [shortened(name, _LONGEST_IN_LEGEND) for name in names])
+    _draw_legend(ax, handles, [shortened(drawable(name), _LONGEST_IN_LEGEND) for name in names])
 
     threshold = findings.rejected.threshold
     if threshold is not None and findings.rejected.size and not placement.effect:
@@ -120,29 +123,37 @@ class _Layer(NamedTuple):
     size: float = 3.6
 
 
-def _selections(state: State) -> dict[int, _Layer]:
+def _selections(findings: Findings) -> dict[int, _Layer]:
     """Return the selections in the order of drawing, each under its place in the legend."""
-    layers = {}
+    layers, state = {}, findings.state
     for each in state.layers():
         if isinstance(each, Kept):
             style = _COLOURS[each.style % len(_COLOURS)], _SHAPES[each.style % len(_SHAPES)]
             layers[state.kept.index(each)] = _Layer(each.name, each.subset.held, *style)
-        elif each.subset and not any(
-            np.array_equal(each.subset.held, k.subset.held) for k in state.kept
-        ):
-            layers[len(state.kept)] = _Layer("selection", each.subset.held, *_SELECTED)
+        elif selected := findings.unkept_selection:
+            layers[len(state.kept)] = _Layer("selection", selected.held, *_SELECTED)
     return layers
 
 
-def notes_on(findings: Findings, placement: Placement) -> str:
-    """Say what the picture leaves out."""
+def described(findings: Findings, placement: Placement) -> str:
+    """Say what the picture shows, and what it leaves out."""
+    up = placement.up["name"] if placement.effect else "−log₁₀ p"
+    only = f" in “{placement.contrast}”" * bool(placement.contrast)
+    shows = (
+        f"Each point is one test{only}: {_in_print(up)} against {_in_print(placement.axis.name)}."
+    )
     zoomed = ""
     if (window := findings.state.view.window) != WHOLE:
         seen = int(placement.within(window).sum())
         zoomed = f"The plot is zoomed in, and shows {seen:,} of its {placement.rows.size:,} points."
     notes = (captions.rows_listed(findings.fit), placement.unplaced_note)
-    only = f"The plot shows the contrast “{drawable(placement.contrast)}”; the numbers are for all."
-    return joined([(only if placement.contrast else ""), *notes, zoomed])
+    return joined([shows, *notes, zoomed])
+
+
+def _in_print(column: str) -> str:
+    """Spell out a name such as log2FoldChange or avg_log2FC."""
+    is_known = re.fullmatch(r"(?i)(avg_)?log2[ _.]?(fold[ _.]?change|fc)", column)
+    return "log₂ fold change" if is_known else column
 
 
 def _leads(best: Counts, x: Floats, reach: float) -> Counts:
@@ -171,7 +182,7 @@ def legend_lines(findings: Findings) -> int:
 
 
 def _draw_x_axis(ax: Axes, across: XAxis, low: float, high: float) -> None:
-    ends, name = np.array([low, high]), across.name
+    ends, name = np.array([low, high]), _in_print(across.name)
     if across.is_log:
         ax.set_xscale("log", base=2 if high - low < 12 else 10)
         ax.xaxis.set_major_formatter("{x:,g}")

@@ -157,7 +157,8 @@ class RowDisplay:
         if name == MA and (mean := roles.find_mean(others)):
             name = mean
         if name in others:
-            return x_axis.of_numbers(name, others[name].numbers)
+            unit = f" {dataset.copies.unit}" if name == roles.MEAN and dataset.copies else ""
+            return x_axis.of_numbers(name + unit, others[name].numbers)
         if name == _MANHATTAN and (locus := roles.find_locus(others)):
             return x_axis.of_genome(others[locus[0]].texts, others[locus[1]].numbers)
         return XAxis(_ROW, dataset.positions.astype(np.float64), "row")

@@ -8,8 +8,8 @@ import numpy as np
 from mfdp_widget.inputs.columns.column import Column
 from mfdp_widget.inputs.columns.names import CHROMOSOME, POSITION, words
 
-# The column in which `linear_model` gives each row's mean.
-MEAN = "mean"
+# The columns in which `linear_model` gives each row's mean, its t or F, and its effect's error.
+MEAN, STATISTIC, STANDARD_ERROR = "mean", "statistic", "se"
 _SYMBOL = re.compile(r".*symbols?\b.*")
 _LABELS = (
     _SYMBOL,

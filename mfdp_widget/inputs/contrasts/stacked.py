@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.diagnostic import Diagnostic, Repair
 from mfdp_widget.engine.arrays import read_only
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.clues import together
@@ -90,6 +90,8 @@ def _in_contrasts(notes: Mapping[str, Diagnostic], count: int) -> Diagnostic:
     if len(notes) == count and len(set(notes.values())) == 1:
         return first
     likewise = f" Likewise in {listed(other for other, _ in rest)}." if rest else ""
+    if isinstance(first, Repair):
+        first = replace(first, done=f"In {listed(notes)}: {first.done}")
     return replace(first, message=f"In {show(name)}: {first.message}{likewise}")
 
 

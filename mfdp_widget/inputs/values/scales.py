@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.values.number_text import Inexact
@@ -70,7 +70,7 @@ def scale_notes(scale: Scale | None, inexact: Inexact, underflows: int) -> tuple
         if inexact.bounds:
             raise InputError(f"A {scale} such as <{inexact.largest_bound:g} gives no p-value.")
         df = f" with {scale.df:g} degrees of freedom" if isinstance(scale, Student) else ""
-        return (Repair("converted", "note", f"The p-values are two-sided, from {scale}{df}."),)
+        return (repair("converted", f"The p-values are two-sided, from {scale}{df}."),)
     if inexact.bounds and scale == "-log10":
         raise InputError(
             f"A -log10 value such as <{inexact.largest_bound:g} says only that the p-value is "

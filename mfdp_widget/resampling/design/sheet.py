@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import words
@@ -261,7 +261,7 @@ def _taken_as_labels(name: str) -> Diagnostic:
         f"{show(name)} is called like a batch or a subject, so its numbers were taken as the "
         f"levels of a factor. For a slope, write I({as_written(name)}) in the design."
     )
-    return Repair("number_as_label", "note", message)
+    return repair("number_as_label", message, f"The numbers in {name} were taken as a factor.")
 
 
 def _left_out(samples: Samples, kept: Mask, columns: list[str]) -> Diagnostic:

@@ -54,9 +54,14 @@ class GroupCopies(ResampledCopies):
         )
         return str(self._design), f"use more samples{by_simes}"
 
+    @property
+    def assumption(self) -> str:
+        """Completes "which assumes …" in a methods paragraph."""
+        return self._design.assumption
+
     def described(self) -> str:
         """Describe how the copies were made, for a methods paragraph."""
-        return f"For null copies of the p-values we used {self._used}. {self._design.assumption}"
+        return f"It used {self._used}."
 
     def described_test(self) -> str:
         """Say how the p-values themselves were made."""

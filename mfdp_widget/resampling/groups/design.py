@@ -61,7 +61,7 @@ class Design(ABC):
     strata: Counts
     sizes: list[int]
     effect_name: str
-    assumption: str
+    assumption: ClassVar[str]
     notes: tuple[Diagnostic, ...] = ()
 
     @property
@@ -108,10 +108,7 @@ class OneGroup(Design):
 
     tests: ClassVar = {"welch": OneSample, "wilcoxon": SignedRank}
     signature, effect_in_words, effect_name = "test(values)", "its mean", "mean"
-    assumption = (
-        "Signs were flipped for whole samples, so these must be independent, and the null "
-        "rows jointly symmetric about 0, and so not skewed."
-    )
+    assumption = "independent samples, which in null rows are jointly symmetric about 0"
 
     def __init__(self, size: int) -> None:
         self.own, self.strata, self.sizes = np.ones(size, np.int8), np.zeros(size, np.int64), [size]
@@ -159,6 +156,7 @@ class TwoGroups(Design):
     tests: ClassVar = {"welch": Welch, "wilcoxon": RankSum}
     signature = "test(values, in_second_group)"
     effect_in_words = "its mean in the former minus that in the latter"
+    assumption = "exchangeable samples"
 
     def __init__(
         self, labels: Mask, strata: Counts, names: tuple[str, str], notes: tuple[Diagnostic, ...]
@@ -168,10 +166,6 @@ class TwoGroups(Design):
         are_even = not np.bincount(self.strata, np.where(self.own, 1, -1)).any()
         self.opposite = ~self.own if are_even else None
         self.effect_name = f"difference of means, {self._names[1]} − {self._names[0]}"
-        self.assumption = (
-            "The assumption excludes groups that differ in spread, related samples, and batches "
-            f"that follow the groups{', other than the strata' * (self.strata_count > 1)}."
-        )
 
     def scheme(self, most: int, seed: int, *, two_sided: bool) -> Scheme:
         """Permute the labels within the strata."""

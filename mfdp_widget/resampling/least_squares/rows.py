@@ -29,8 +29,8 @@ class Fits(NamedTuple):
     ----------
     signed : ndarray
         The length of what the tested vectors explain; with one of them, it has the effect's sign.
-    slope : ndarray
-        The coefficient of the first tested vector.
+    slope, unit_error : ndarray
+        The coefficient of the first tested vector, and its standard error at a variance of 1.
     squares, df : ndarray
         The residual sum of squares, NaN if the row does not vary, and its degrees of freedom.
     is_estimable : ndarray
@@ -39,6 +39,7 @@ class Fits(NamedTuple):
 
     signed: Floats
     slope: Floats
+    unit_error: Floats
     squares: Floats
     df: Floats
     mean: Floats
@@ -147,7 +148,8 @@ class Rows(Block):
         signed = coordinates[:, 0] if self.tested == 1 else np.linalg.norm(coordinates, axis=1)
         df = self._free[rows] - np.count_nonzero(lengths, 1)
         slope = coordinates[:, 0] / lengths[:, 0] * self._unit[rows]
-        return Fits(signed, slope, squares, 1.0 * df, self.mean[rows], lengths.min(axis=1) > 0)
+        error, is_estimable = self._unit[rows] / lengths[:, 0], lengths.min(axis=1) > 0
+        return Fits(signed, slope, error, squares, 1.0 * df, self.mean[rows], is_estimable)
 
     def statistic(self, rows: Counts, designs: Floats) -> tuple[Floats, Any]:
         """Return t, or the root of F, and its degrees of freedom."""

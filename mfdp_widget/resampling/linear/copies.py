@@ -7,6 +7,7 @@ import numpy as np
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.resampling.core.copies import ResampledCopies
+from mfdp_widget.resampling.design.contrast import Contrast
 from mfdp_widget.resampling.design.model import Model
 from mfdp_widget.resampling.linear import counts
 from mfdp_widget.resampling.linear.family import Family
@@ -17,6 +18,7 @@ from mfdp_widget.text import counted
 
 # Where one sample has more of the weight in a test, the first step failed twice as often as stated.
 _HIGH_SHARE, _TIMES_ITS_SHARE = 0.3, 4
+_MOST_NAMED = 6
 _MODERATION = (
     "Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing differential "
     "expression in microarray experiments. Statistical Applications in Genetics and Molecular "
@@ -62,7 +64,8 @@ class ModelCopies(ResampledCopies):
         }
         self.exactness = "The guarantee is exact for this design."
         if reasons := [text for text, found in applies.items() if found]:
-            self.exactness = f"The guarantee is approximate, since {' and '.join(reasons)}."
+            since = " and ".join(filter(None, [", ".join(reasons[:-1]), reasons[-1]]))
+            self.exactness = f"The guarantee is approximate, since {since}."
             message = (
                 f"{self.exactness} It has held in simulations of such designs, but is proved only "
                 "for an unweighted test with moderated=False, and no covariates."
@@ -102,16 +105,27 @@ class ModelCopies(ResampledCopies):
         )
         return f"These {units}{within}", remedy
 
+    @property
+    def assumption(self) -> str:
+        """Completes "which assumes …" in a methods paragraph."""
+        return "independent, symmetric errors" if self._flips else "exchangeable errors"
+
+    @property
+    def unit(self) -> str:
+        """What the measurements are."""
+        return "log2 normalised count" if self._normalised else super().unit
+
+    def why_untested(self, row: int) -> str:
+        """Say in a word or two why a row has no p-value, if that is known."""
+        fit, own_row = self._located(row)
+        return "low count" if fit.normalised and counts.is_low(fit.table, own_row) else ""
+
     def described(self) -> str:
         """Describe how the copies were made, for a methods paragraph."""
+        kind = "approximate" if self.faults else "exact"
         return (
-            f"For null copies of the p-values we used {self._used}, of the tested variable's "
-            "residuals on the rest of the design (Smith's method; Winkler et al., 2014)"
-            f"{', and kept the prior as it was' * bool(self._priors)}. "
-            f"{'All the contrasts shared each permutation. ' * (len(self._fitted) > 1)}"
-            "The assumption is then of the model's errors"
-            f"{', which must be symmetric' * self._flips}, and excludes a spread that differs "
-            "between the groups row by row, and related samples or batches that the design lacks."
+            f"It used {self._used}, by Smith's method (Winkler et al., 2014), and is {kind} "
+            "for this design."
         )
 
     def described_test(self) -> str:
@@ -120,33 +134,27 @@ class ModelCopies(ResampledCopies):
         strata = f", with a term for each of {sheet.strata.count:,} strata,"
         samples = counted(len(sheet.frame), "sample", "samples")
         if left_out := int((~sheet.kept).sum()):
-            samples += f" (leaving out {left_out:,} for which a variable of the model was missing)"
+            samples += f" (leaving out {left_out:,} with a missing variable)"
         if sheet.by:
-            samples += f", separately within each {sheet.by.column}"
-        # With `by`, each of its values asks the same.
-        asked = (self._in_words(n * (not sheet.by), each.model) for n, each in fits.items())
+            samples += f" within each {sheet.by.column}"
+        by_test: dict[str, dict[str, Contrast]] = {}
+        for each in fits.values():  # With `by`, each of its values asks the same.
+            contrast = each.model.contrast
+            by_test.setdefault(self._test_of(each.model), {})[contrast.in_words] = contrast
+        asked = " and ".join(_in_words([*each.values()], test) for test, each in by_test.items())
+        if self._priors:
+            has_trend = any(each.statistic.model.has_trend for each in fits.values())
+            asked += f"{' with a mean-variance trend' * has_trend} (Smyth, 2004)"
+        observed = "'s observed values" * any(t.has_missing for t in dict.fromkeys(self._tables))
         text = (
             f"{counts.in_words(self._normalised) if self._normalised else ''} We fitted the linear "
-            f"model {sheet.formula.text}{strata * model.strata_were_added} to each row, on "
-            f"{samples}, and tested {'; '.join(dict.fromkeys(asked))}."
+            f"model {sheet.formula.text}{strata * model.strata_were_added} to each row"
+            f"{observed} in {samples}, and tested {asked}."
         )
         if values := dict.fromkeys(f.reduction.value for f in fits.values() if f.reduction):
             text += (
                 f" Each of the {self._subjects:,} subjects was first reduced to "
-                f"{', or '.join(values)}, and the model was fitted to those."
-            )
-        if any(table.has_missing for table in dict.fromkeys(self._tables)):
-            text += " A row with missing values was fitted on the samples that it had."
-        if dfs := [prior.df for prior in self._priors]:
-            ends = (
-                f"{df:.3g}" if df < np.inf else "infinitely many" for df in (min(dfs), max(dfs))
-            )
-            has_trend = any(each.statistic.model.has_trend for each in fits.values())
-            trend = "a trend in the row's mean and " * has_trend
-            text += (
-                " The variances were moderated by empirical Bayes (Smyth, 2004), with "
-                f"{trend}"
-                f"{' to '.join(dict.fromkeys(ends))} prior degrees of freedom."
+                f"{', or '.join(values)}."
             )
         return text.strip()
 
@@ -156,10 +164,6 @@ class ModelCopies(ResampledCopies):
             + ("F" if model.contrast.is_f_test else "t")
             + "-test"
         )
-
-    def _in_words(self, name: str, model: Model) -> str:
-        test, called = self._test_of(model), (f" (“{name}”)" if name else "")
-        return f"{model.contrast.in_words} by {'an' if test[0] == 'F' else 'a'} {test}{called}"
 
     def citations(self, *, are_used: bool) -> list[str]:
         """Return the references for `described_test` and, if they `are_used`, for `described`."""
@@ -188,6 +192,15 @@ class ModelCopies(ResampledCopies):
         if "" not in self._fitted:
             tests = counted(len(self._fitted), "contrast", "contrasts")
         return f"{tests} in {model.sheet.formula.text}, {self._how_many} ({kind})"
+
+
+def _in_words(contrasts: list[Contrast], test: str) -> str:
+    if len(contrasts) == 1:
+        return f"{contrasts[0].in_words} by {'an' if test[0] == 'F' else 'a'} {test}"
+    names = "; ".join(each.effect_name or str(each.term) for each in contrasts)
+    return (
+        f"{len(contrasts):,} contrasts{f' ({names})' * (len(contrasts) <= _MOST_NAMED)} by {test}s"
+    )
 
 
 def _split(values: Floats, model: Model) -> dict[str, Floats]:

@@ -135,22 +135,20 @@ def in_words(found: Sequence[Normalised]) -> str:
     """Say how the counts became logarithms, in one table or in one for each cell type."""
     dropped = sum(each.dropped for each in found)
     rows = dropped + sum(each.samples.shape[0] for each in found)
-    values = {
-        False: "log2(1 + count/size)",
-        True: "log2((count + 0.5)/size) with voom's weights (Law et al., 2014), as the depths "
-        "differed more than threefold",
-    }
-    sizes = {
-        False: "the median of its count over the row's geometric mean (Anders and Huber, 2010)",
-        True: "the mean of its count over the row's mean, as hardly any row was free of zeros",
-    }
-    value = ", or else ".join(values[each] for each in sorted({bool(f.voom) for f in found}))
-    size = ", or else ".join(sizes[each] for each in sorted({not f.uses_medians for f in found}))
+    values = {False: "log2(1 + count/size)", True: "log counts with voom (Law et al., 2014)"}
+    sizes = {False: "median ratios (Anders and Huber, 2010)", True: "mean ratios"}
+    value = " or ".join(values[each] for each in sorted({bool(f.voom) for f in found}))
+    size = " or ".join(sizes[each] for each in sorted({not f.uses_medians for f in found}))
     return (
-        f"We left out the rows with a mean count below {_LEAST_MEAN} ({dropped:,} of {rows:,}), "
-        f"and analysed {value}. A sample's size was {size}, taken again from the rows with "
-        f"p > {_LOOKS_NULL}."
+        f"We left out {dropped:,} of {rows:,} rows with a mean count below {_LEAST_MEAN}, took "
+        f"size factors as {size} over the rows with p > {_LOOKS_NULL}, and analysed {value}."
     )
+
+
+def is_low(table: Samples, row: int) -> bool:
+    """Return whether a row has too few counts to be tested."""
+    counts = replace(table, rescale=np.asarray).row(row)
+    return bool(np.nansum(counts) < _LEAST_MEAN * np.isfinite(counts).sum())
 
 
 def citations(found: Sequence[Normalised]) -> list[str]:

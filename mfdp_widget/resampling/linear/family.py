@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.contrasts import MOST_CONTRASTS, checked_names
@@ -104,7 +104,7 @@ def _fitted_by(
     if unfit:
         name, why = next(iter(unfit.items()))
         message = f"No model could be fitted in {listed(unfit)}, which the family leaves out."
-        notes.append(Repair("left_out_of_family", "note", message))
+        notes.append(repair("left_out_of_family", message))
         notes.append(Diagnostic("why_left_out", "note", f"In {show(name)}: {why}"))
     return fits, samples, notes
 

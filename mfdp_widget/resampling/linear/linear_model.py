@@ -10,6 +10,7 @@ from mfdp_widget.analysis.options import check_allow, check_switch, check_whole
 from mfdp_widget.engine.copies.null_copies import spread_over
 from mfdp_widget.facade import wrap
 from mfdp_widget.inputs.annotations.direction import Direction
+from mfdp_widget.inputs.columns.roles import STANDARD_ERROR, STATISTIC
 from mfdp_widget.inputs.contrasts.stacked import stacked
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.hypotheses import Hypotheses
@@ -165,7 +166,9 @@ def _rows(fit: Fitted) -> Dataset:
         effect=effect if name else None,
         notes=fit.notes,
         effect_name=name and name + ", log2" * bool(fit.normalised),
-        table=table.other_columns(tests.mean),
+        table=table.other_columns(
+            tests.mean, **{STATISTIC: tests.t_or_f, STANDARD_ERROR: tests.standard_error}
+        ),
         stated_direction=Direction.of(effect) if name else _OF_AN_F_TEST,
         **table.named_rows(),
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.resampling.design.sheet import Sheet
 from mfdp_widget.resampling.sample_sheet import first_of_each
@@ -38,7 +38,9 @@ def pseudobulk(table: Samples, sheet: Sheet, at: Counts) -> tuple[Samples, Sheet
         f"{', their ' + sheet.by.column if sheet.by else ''} and the design's variables, which "
         f"gave {is_used.sum():,} sums."
     )
+    done = f"Counts of {kept.sum():,} cells or samples were first summed by subject and condition"
     if dropped := int((~is_used).sum()):
+        done += f", leaving out {counted(dropped, 'sum', 'sums')} of under {FEWEST_CELLS} cells"
         message += (
             f" {counted(dropped, 'sum', 'sums')} of fewer than {FEWEST_CELLS} cells "
             f"{'was' if dropped == 1 else 'were'} left out."
@@ -46,7 +48,7 @@ def pseudobulk(table: Samples, sheet: Sheet, at: Counts) -> tuple[Samples, Sheet
     assert small.subjects
     names = pd.Index(small.subjects.labels)[small.subjects.codes]
     table = replace(table, values=sums, columns=names, is_borrowed=False)
-    return table, small, [Repair("summed", "note", message)]
+    return table, small, [repair("summed", message, f"{done}.")]
 
 
 def summed(values: Any, columns: Counts, pools: Counts) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mfdp_widget.diagnostic import Diagnostic, Repair
+from mfdp_widget.diagnostic import Diagnostic, repair
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.contrasts.stacked import naming
@@ -135,7 +135,10 @@ class Study:
                 f"{counted(reduction.left_out, 'subject lacks', 'subjects lack')} a level that the "
                 "contrast needs. Such a subject was left out."
             )
-            yield Repair("subjects_left_out", "note", message)
+            done = (
+                f"We left out {counted(reduction.left_out, 'subject', 'subjects')} lacking a level."
+            )
+            yield repair("subjects_left_out", message, done)
         model = self._row_models[name]
         found = spread.differences(values, model) if len(values) >= FEWEST_ROWS else []
         if any(each.needs_weights for each in found):
@@ -148,7 +151,8 @@ class Study:
                 f"{np.sqrt(groups[noisy] / groups[quiet]):.2f} times the spread of {show(quiet)}. "
                 "So each group was weighted by the inverse of its variance."
             )
-            yield Repair("unequal_spread", "note", message)
+            done = "The groups differed in spread, and were weighted by their inverse variances."
+            yield repair("unequal_spread", message, done)
 
 
 def _strata_are_subjects(strata: Grouping) -> Diagnostic:
@@ -156,4 +160,7 @@ def _strata_are_subjects(strata: Grouping) -> Diagnostic:
         f"The effect differs between the {strata.count:,} strata throughout the table. So "
         "they were taken as subjects, and each gave one estimate."
     )
-    return Repair("related_samples", "note", message)
+    done = (
+        f"The effect differed between the {strata.count:,} strata, so they were taken as subjects."
+    )
+    return repair("related_samples", message, done)

@@ -37,6 +37,7 @@ def details(fit: Fit, shown: RowDisplay, view: View, row: int) -> Json:
         "name": name,
         "cells": cells,
         "groups": [_group(key, values, places.get(key)) for key, values in groups.items()],
+        **({"unit": copies.unit, "whyUntested": copies.why_untested(row)} if copies else {}),
         **({"against": number} if against else {}),
     }
 

@@ -58,6 +58,7 @@ _MARKERS = ("gamma", "thresholds")
 _SIGNALS = {"_dragging": bool, "_replied": str}
 _REPORT_TITLE = "False discovery report"
 _DISPLAY_DPI = 130
+_NO_UNDO = "Leaving rows out, or a change of the settings, cannot be undone."
 
 
 class Explorer(TakingTurns):
@@ -223,6 +224,7 @@ class Explorer(TakingTurns):
 
         An id that a spreadsheet would take for a formula gets an apostrophe in front. A path that
         ends in ``.tsv`` gets tabs. `columns` adds other columns of your table: by name, or all.
+        The rows' labels, and a model's statistic and standard error, come last.
         """
         target = self._target(path, "table")
         separator = separator_for(target) or ","
@@ -235,8 +237,8 @@ class Explorer(TakingTurns):
         view: Literal["envelope", "volcano", "ma", "contrasts", "map"] = "envelope",
         xscale: str | None = None,
         dpi: float = 300,
-    ) -> None:
-        """Write the sentence, a picture and the statements as a figure for publication.
+    ) -> str:
+        """Write a figure for publication, with one line on its bound. Return its caption.
 
         Parameters
         ----------
@@ -261,8 +263,9 @@ class Explorer(TakingTurns):
         if resolution is None or not 30 <= resolution <= 2400:
             raise InputError(f"dpi must be a number from 30 to 2400, not {show(dpi)}.")
         scale = findings.state.view.scale if xscale is None else xscale
-        content = exports.figure(findings, kind, xscale=scale, dpi=resolution, view=view)
+        content, caption = exports.figure(findings, kind, xscale=scale, dpi=resolution, view=view)
         write_atomically(target, [content])
+        return caption
 
     def to_html(self, path: PathLike, *, title: str = _REPORT_TITLE) -> None:
         """Write a page that needs no kernel and no network, in which the markers still drag."""
@@ -353,23 +356,22 @@ class Explorer(TakingTurns):
                 setattr(self, name, value)
 
     def _show_fit(self, fit: Fit) -> None:
-        """Carry the state and its history over to another fit, which undo cannot take back."""
+        """Carry the state over to another fit, which undo cannot take back."""
         presenter = Presenter(fit, side=True)
         scene, points = presenter.scene()
-        carry, rows = carried_over(fit.reselect), fit.dataset
+        rows, state = fit.dataset, self._state
         has_same_rows = rows.own_ids is self._fit.dataset.own_ids
-
-        def carried(state: State) -> State:
-            # A pin knows only its row's number.
-            state = state if has_same_rows else replace(state, pinned=())
-            return state.with_subsets(carry).within(fit.t_range)
-
-        self._history.change_all(carried)
+        # A pin knows only its row's number.
+        state = state if has_same_rows else replace(state, pinned=())
+        self._history = History(_NO_UNDO)
         if rows is not self._fit.dataset:
             self._tabs.forget()
         self._shown = self._shown.on(rows) if has_same_rows else RowDisplay(rows)
         self._analysis, self._presenter = wrap(Analysis, fit), presenter
-        before, self._state = self._state, carried(self._state)
+        before, self._state = (
+            self._state,
+            state.with_subsets(carried_over(fit.reselect)).within(fit.t_range),
+        )
         with self.hold_sync():
             self._show({"_scene": scene, "_points": points} | self._statements(self._state))
             self._show(self._tabs.collect(lambda tab: tab.state()))
@@ -430,7 +432,7 @@ class Explorer(TakingTurns):
         return Reply(details(self._fit, self._shown, self._state.view, self._row(body)))
 
     def _export(self, request: Json) -> Reply:
-        return Reply({}, [exports.from_menu(self._findings(), request, self._origin, self._report)])
+        return exports.from_menu(self._findings(), request, self._origin, self._report)
 
     def _leave_out_low_counts(self, _body: Json) -> None:
         fit = self._fit
@@ -476,8 +478,9 @@ class Explorer(TakingTurns):
         if not is_installed("matplotlib"):
             return data, metadata
         try:
-            scale = self._state.view.scale
-            picture = exports.figure(self._findings(), "png", xscale=scale, dpi=_DISPLAY_DPI)
+            options = {"xscale": self._state.view.scale, "dpi": _DISPLAY_DPI}
+            view = "map" if self._fit.dataset.grid else "envelope"
+            picture, _ = exports.figure(self._findings(), "png", view=view, **options)
         except Exception as error:  # A broken matplotlib must not cost the live widget too.
             warnings.warn(f"The saved notebook will lack the picture: {error!r}", stacklevel=2)
         else:

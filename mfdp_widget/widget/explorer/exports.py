@@ -14,16 +14,16 @@ from mfdp_widget.export.methods_paragraph import methods_text
 from mfdp_widget.export.state import State
 from mfdp_widget.export.writing import encode
 from mfdp_widget.host import is_installed
-from mfdp_widget.text import show
+from mfdp_widget.text import drawable, show
 from mfdp_widget.widget import request_fields as fields
-from mfdp_widget.widget.channel import Json
+from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.explorer.markers import clamp_message
 
 FIGURE_KINDS = ("png", "svg", "pdf")
 
 
-def figure(findings: Findings, kind: str, **options: Any) -> bytes:
-    """Return the content of a figure's file."""
+def figure(findings: Findings, kind: str, **options: Any) -> tuple[bytes, str]:
+    """Return the content of a figure's file, and its caption."""
     if not is_installed("matplotlib"):
         raise InputError("A figure needs matplotlib, which is not installed here.")
     from mfdp_widget.export.figures.figure import render  # matplotlib takes a while to load.
@@ -44,7 +44,7 @@ def with_view(state: State, body: Json) -> State:
 
 def from_menu(
     findings: Findings, request: Json, origin: Origin, report: Callable[[Findings], bytes]
-) -> bytes:
+) -> Reply:
     """Answer the menu. It names its markers and its view, since a request can overtake those."""
     markers, state = (
         clamp_message(request, findings.fit.t_range),
@@ -52,6 +52,14 @@ def from_menu(
     )
     markers["thresholds"] = tuple(markers.get("thresholds", state.thresholds))
     findings = replace(findings, state=replace(state, **markers))
+    if (kind := request.get("kind")) in FIGURE_KINDS:
+        view = request.get("view", "envelope")
+        content, caption = figure(findings, kind, xscale=state.view.scale, view=view)
+        return Reply({"caption": drawable(caption)}, [content])
+    return Reply({}, [report(findings) if kind == "html" else _text(findings, request, origin)])
+
+
+def _text(findings: Findings, request: Json, origin: Origin) -> bytes:
     kind = request.get("kind")
     if kind == "code":
         return encode(code_text(findings, origin))
@@ -63,8 +71,4 @@ def from_menu(
         content = b"".join(table)
         # Without the mark, Excel takes it for a legacy code page.
         return content if content.isascii() else codecs.BOM_UTF8 + content
-    if kind == "html":
-        return report(findings)
-    if kind in FIGURE_KINDS:
-        return figure(findings, kind, xscale=state.view.scale, view=request.get("view", "envelope"))
     raise InputError(f"There is no export {show(kind)}.")

@@ -1,8 +1,8 @@
 """Undo and redo: the states before the current one, and those after it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
+from mfdp_widget.errors import InputError
 from mfdp_widget.export.state import State
 
 _MOST_STEPS = 200
@@ -12,9 +12,13 @@ _MOST_HELD = 20_000_000
 
 
 class History:
-    """Changes that belong to one `gesture`, such as a drag, make one step."""
+    """Changes that belong to one `gesture`, such as a drag, make one step.
 
-    def __init__(self) -> None:
+    `barrier` says why undo can go no further back, if something came before the first step.
+    """
+
+    def __init__(self, barrier: str = "") -> None:
+        self._barrier = barrier
         self._past: list[State] = []
         self._future: list[State] = []
         self._gesture: object = None
@@ -34,6 +38,8 @@ class History:
 
     def undo(self, current: State) -> State:
         """Return the state before `current`, with its view; `current` itself if there is none."""
+        if self._barrier and not self._past:
+            raise InputError(self._barrier)
         return self._step(current, self._past, self._future)
 
     def redo(self, current: State) -> State:
@@ -44,10 +50,6 @@ class History:
     def possible(self) -> dict[str, bool]:
         """Whether there is anything to undo, and to redo."""
         return {"undo": bool(self._past), "redo": bool(self._future)}
-
-    def change_all(self, change: Callable[[State], State]) -> None:
-        """Apply `change` to every state, as when the fit is replaced."""
-        self._past[:], self._future[:] = map(change, self._past), map(change, self._future)
 
     def _step(self, current: State, source: list[State], target: list[State]) -> State:
         self._gesture = None

@@ -57,6 +57,12 @@ class Thresholds(StateTrait):
         """Take values in T."""
         return tuple(check_threshold_list(value, explorer.analysis.t_range))
 
+    def set(self, obj: Any, value: Any) -> None:
+        """Also note whether they come from Python, and not from the page."""
+        super().set(obj, value)
+        if not obj._is_hearing:  # noqa: SLF001
+            obj._state = replace(obj._state, are_thresholds_typed=True)  # noqa: SLF001
+
 
 class Ids(StateTrait):
     """The selected ids. They can be a million, so this trait is never synced."""

@@ -18,6 +18,9 @@ export interface Details {
   }[];
   /** The name of the number that is tested, if one is. */
   against?: string;
+  /** What the values are, and why the row has no p-value, if that is known. */
+  unit?: string;
+  whyUntested?: string;
 }
 
 export function asText(cell: Cell): string {

@@ -20,15 +20,7 @@ export function selectionLine(
     signal,
   );
   const line = html("div", { class: "mfdp-selection-words", "aria-live": "polite" }, words, doubt);
-  const element = html(
-    "div",
-    { class: "mfdp-selection-line" },
-    line,
-    direction,
-    keep,
-    form,
-    ...(invitation ? [clear] : []),
-  );
+  const element = html("div", { class: "mfdp-selection-line" }, line, direction, keep, form, clear);
 
   const update = () => {
     const { selection, rejection } = store.snapshot.answer;

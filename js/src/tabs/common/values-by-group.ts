@@ -20,6 +20,7 @@ export class ValuesByGroup {
   private readonly ask: (body?: object) => void;
   private groups: Details["groups"] = [];
   private against: Details["against"];
+  private unit = "";
 
   constructor({ scene, requests, live, signal }: TabContext, invitation: string) {
     const chart = new Chart(
@@ -37,6 +38,7 @@ export class ValuesByGroup {
     this.ask = requests.detail<Details>("details", ({ body }) => {
       this.groups = body.groups;
       this.against = body.against;
+      this.unit = body.unit ?? "";
       const within = this.isScatter ? "" : ", rising to the right within each group";
       const against = body.against === undefined ? [] : [`Against ${body.against}${within}`];
       const means = body.groups.map(({ name, size, mean }) =>
@@ -44,7 +46,10 @@ export class ValuesByGroup {
           ? `${name}: no values`
           : `${name}: mean ${formatRounded(mean)}, n = ${formatCount(size)}`,
       );
-      setText(this.title, body.name);
+      setText(
+        this.title,
+        body.whyUntested ? `${body.name} (${body.whyUntested}, not tested)` : body.name,
+      );
       setText(this.summary, [...against, ...means].join("\n"));
       this.title.after(chart.element);
       chart.redraw();
@@ -60,7 +65,7 @@ export class ValuesByGroup {
       padded(this.groups.flatMap(({ values }) => values)),
       [height, 0],
       5,
-      "value",
+      this.unit,
     );
     if (this.isScatter) return { x: evenAxis(this.span, [0, width], 4, ""), y };
     const band = width / this.groups.length;

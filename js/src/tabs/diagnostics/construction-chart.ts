@@ -11,7 +11,7 @@ interface Touch {
   count: number;
 }
 
-/** Counts at the thresholds: of null copies, by whether the line covers them, and of the data. */
+/** Null copies' counts, by whether the line covers them. `data` is at the line's thresholds. */
 interface Copies {
   thresholds: number[];
   covered: number[][];
@@ -70,7 +70,7 @@ function draw(frame: Frame, construction: Construction): SVGElement[] {
   const { thresholds, pointwise, plain, touch, countName, copies } = construction;
   const counted = stepPath(frame, thresholds, pointwise);
   const line = svg("path", { class: "mfdp-line", d: stepPath(frame, thresholds, plain) });
-  if (copies) return drawCopies(frame, copies, line);
+  if (copies) return drawCopies(frame, copies, thresholds, line);
   if (!countName) return [line, ...legend(10, [LINE_KEY])];
   return [
     svg("path", { class: "mfdp-false-area", d: `${counted}V${frame.height}H0Z` }),
@@ -81,13 +81,18 @@ function draw(frame: Frame, construction: Construction): SVGElement[] {
   ];
 }
 
-function drawCopies(frame: Frame, copies: Copies, line: SVGElement): SVGElement[] {
+function drawCopies(
+  frame: Frame,
+  copies: Copies,
+  thresholds: number[],
+  line: SVGElement,
+): SVGElement[] {
   const curve = (className: string) => (counts: number[]) =>
     svg("path", { class: className, d: stepPath(frame, copies.thresholds, counts) });
   return [
     ...copies.covered.map(curve("mfdp-copy")),
     ...copies.above.map(curve("mfdp-copy-above")),
-    curve("mfdp-rejected-curve")(copies.data),
+    svg("path", { class: "mfdp-rejected-curve", d: stepPath(frame, thresholds, copies.data) }),
     line,
     ...legend(10, [
       ["mfdp-rejected-curve", "your p-values"],

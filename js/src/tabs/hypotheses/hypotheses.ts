@@ -2,6 +2,7 @@
 
 import { button, html, setEnabled, setText } from "../../base/dom";
 import { formatNumber } from "../../base/format";
+import { modeWith } from "../../base/keys";
 import { Switch } from "../../controls/switch";
 import type { Scene } from "../../kernel/traits";
 import { contrastSwitch } from "../common/contrast-switch";
@@ -25,6 +26,8 @@ interface Row {
   contrast?: string;
   /** Whether where= leaves it untested. */
   isLeftOut?: boolean;
+  /** Why it has no p-value, if that is known. */
+  whyUntested?: string;
 }
 
 interface Table extends TablePage<Row> {
@@ -64,7 +67,7 @@ function build(context: TabContext): HTMLElement[] {
   );
   const selectAll = button(
     "Select all that match",
-    () => requests.change("matching", { ...table.wanted, mode: "replace" }),
+    (keys) => requests.change("matching", { ...table.wanted, mode: modeWith(keys) }),
     signal,
   );
 
@@ -155,10 +158,12 @@ function rowView(context: TabContext, page: () => Table, samples: ValuesByGroup)
       const { threshold } = store.snapshot.answer.rejection;
       const isTested = row.p != null && !row.isLeftOut;
       const rejected = isTested && threshold != null && Number(row.p) <= threshold;
-      const decision = row.isLeftOut ? "not tested" : rejected ? "yes" : "no";
+      const decision = row.whyUntested || (row.isLeftOut ? "not tested" : rejected ? "yes" : "no");
       const id = row.id || "(no id)";
       const names = [...(label ? [id] : []), ...(row.contrast ? [row.contrast] : [])];
-      const own = [...(hasEffect ? [row.effect] : []), row.p, row.adjusted].map(asText);
+      const own = [...(hasEffect ? [row.effect] : []), row.p, row.adjusted].map((cell) =>
+        row.whyUntested ? "–" : asText(cell),
+      );
       const others = row.others.map((cell) => asText(cell ?? ""));
       const texts = [...names, ...own, decision, ...others];
       const columns = columnsOf(page(), context.scene);

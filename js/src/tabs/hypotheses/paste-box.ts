@@ -11,6 +11,8 @@ interface Outcome {
   example: string;
   /** On a name that the data has in another letter case. */
   hint?: string;
+  /** The contrast on show, if it lacks ids that another has. */
+  place?: string;
 }
 
 /** `place` names what is searched: all the data, or only the rows in memory. */
@@ -42,7 +44,7 @@ export function pasteBox(
   const select = async (mode: string) => {
     const outcome = await requests.change<Outcome>("paste", { text: text.value, mode });
     if (!outcome) return;
-    setText(summary, summarise(outcome, place));
+    setText(summary, summarise(outcome, outcome.place ?? place));
     setText(unknown, outcome.unknown.join(", "));
     unknown.hidden = !outcome.unknown.length;
   };

@@ -2,6 +2,7 @@
 
 import { html, setEnabled, setText } from "../../base/dom";
 import { formatCount, formatNumber } from "../../base/format";
+import { modeWith } from "../../base/keys";
 import type { TabContext } from "../tab";
 
 interface Row {
@@ -22,10 +23,6 @@ export interface Clusters {
 }
 
 const ARROWS = { up: " ↑", down: " ↓", "": "" };
-
-export function modeWith(keys: { altKey: boolean; shiftKey: boolean }): string {
-  return keys.altKey ? "subtract" : keys.shiftKey ? "add" : "replace";
-}
 
 /** `peak` heads the column of places. */
 export function clusterTable(context: TabContext, peak: string): HTMLElement {

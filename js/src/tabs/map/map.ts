@@ -3,11 +3,12 @@
 import { bisectRight } from "d3-array";
 import { html, setText } from "../../base/dom";
 import { formatRounded } from "../../base/format";
+import { modeWith } from "../../base/keys";
 import { contrastSwitch } from "../common/contrast-switch";
 import { asText, type Details } from "../common/details";
 import { selectionLine } from "../common/selection-line";
 import type { Tab, TabContext } from "../tab";
-import { clusterTable, modeWith } from "./cluster-table";
+import { clusterTable } from "./cluster-table";
 import { type Slice, unpack } from "./pixels";
 import { SliceView } from "./slice-view";
 

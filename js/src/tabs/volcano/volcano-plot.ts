@@ -1,6 +1,7 @@
 /** The picture for one choice of x axis: its points, their names, and what the pointer does there. */
 
 import { setAttributes, svg } from "../../base/dom";
+import { modeWith } from "../../base/keys";
 import { Chart } from "../../charts/chart";
 import type { TabContext } from "../tab";
 import { CutOffs, type Limits } from "./cut-offs";
@@ -179,7 +180,7 @@ export class VolcanoPlot {
   }
 
   private modeWith(keys: Modifiers): string {
-    return keys.altKey ? "subtract" : keys.shiftKey ? "add" : this.tools.mode();
+    return modeWith(keys, this.tools.mode());
   }
 
   /** A plain click pins a name. One that adds or subtracts changes the selection instead. */

@@ -13,6 +13,7 @@ from mfdp_widget.analysis.settings import Settings
 from mfdp_widget.analysis.subset import false_by
 from mfdp_widget.display.curves import log_edge, threshold_grid
 from mfdp_widget.display.promise import assumptions
+from mfdp_widget.display.stops import GAMMA_STOPS
 from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.engine.benjamini_hochberg import BH_ASSUMPTION, step_up
 from mfdp_widget.engine.envelope import Envelope
@@ -26,7 +27,6 @@ from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.tabs.tab import Context, Tab, Traits, count_axis, unavailable
 from mfdp_widget.widget.page_text import as_labels
-from mfdp_widget.widget.stops import GAMMA_STOPS
 
 _POINTS_PER_AXIS = 150
 _SMALLEST_USUAL_TARGET = 0.01

@@ -99,7 +99,7 @@ def _construction(fit: Fit) -> Json:
     counted, plain = rises.searchsorted(thresholds, side="right"), line.bound(thresholds)
     highest, copies = max(counted[-1], plain[-1]), {}
     if built.copies:
-        copies = {"copies": _copies(fit.envelope, built)}
+        copies = {"copies": _copies(fit.envelope, built, thresholds)}
         highest = max(highest, largest_count(fit.envelope), *(each[-1] for each, _ in built.copies))
     return {
         **copies,
@@ -114,12 +114,12 @@ def _construction(fit: Fit) -> Json:
     }
 
 
-def _copies(envelope: Envelope, built: Construction) -> Json:
+def _copies(envelope: Envelope, built: Construction, thresholds: Floats) -> Json:
     return {
         "thresholds": built.copy_thresholds,
         "covered": [counts.tolist() for counts, is_covered in built.copies if is_covered],
         "above": [counts.tolist() for counts, is_covered in built.copies if not is_covered],
-        "data": envelope.rejections(np.array(built.copy_thresholds)).tolist(),
+        "data": envelope.rejections(thresholds).tolist(),
     }
 
 

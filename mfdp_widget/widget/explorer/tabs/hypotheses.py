@@ -12,6 +12,7 @@ from mfdp_widget.engine.adjusted_rows import adjusted_at
 from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.inputs.ids.lookup import NameIndex
 from mfdp_widget.inputs.ids.text import as_texts
+from mfdp_widget.text import show
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.explorer.selected_ids import MODES
@@ -61,6 +62,9 @@ class HypothesesTab(Tab):
         }
         if dataset.contrasts:
             columns["contrast"] = as_labels(dataset.contrasts.name_of_each(rows))
+        if copies := dataset.copies:
+            lack_p = zip(rows.tolist(), np.isnan(dataset.given_p[rows]), strict=True)
+            columns["whyUntested"] = [copies.why_untested(row) if no else "" for row, no in lack_p]
         if dataset.restriction:
             columns["isLeftOut"] = (~dataset.restriction.kept[rows]).tolist()
         table = {
@@ -125,6 +129,7 @@ class HypothesesTab(Tab):
         text = plain_places(text) if self._shown.is_named_by_place else text
         codes, unknown = find_pasted(text, self._by_text)
         rows, on_show = self._by_text.rows(codes), self.context.rows_on_show()
+        lacking = self.context.lacking(rows)
         if (rows := rows if on_show is None else rows[on_show[rows]]).size:
             self.context.pick(rows, mode, None)
         example = "".join(as_labels(self._texts[:1]))
@@ -132,7 +137,8 @@ class HypothesesTab(Tab):
         found = {"found": rows.size, "matched": matched}
         hint = other_case(unknown, self._by_text)
         found |= {"hint": hint} if hint else {}
-        return Reply({**found, "unknown": unknown, "example": example})
+        found |= {"place": show(self.context.state().view.contrast)} if lacking else {}
+        return Reply({**found, "unknown": unknown + lacking, "example": example})
 
     requests: ClassVar[Requests] = {
         "table": turn,

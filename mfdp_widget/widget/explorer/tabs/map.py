@@ -9,13 +9,14 @@ import numpy as np
 from mfdp_widget.analysis.maps.clusters import Clustering, largest_for, least_gammas
 from mfdp_widget.analysis.maps.slices import Slice, Slicer
 from mfdp_widget.analysis.maps.space import looks_like_a_map
+from mfdp_widget.display.stops import GAMMA_STOPS
 from mfdp_widget.errors import InputError
+from mfdp_widget.host import is_installed
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.selected_ids import MODES
-from mfdp_widget.widget.explorer.tabs.tab import Context, Requests, Tab, Traits
+from mfdp_widget.widget.explorer.tabs.tab import Context, Requests, Tab, Traits, unavailable
 from mfdp_widget.widget.page_text import as_cells, as_labels
-from mfdp_widget.widget.stops import GAMMA_STOPS
 
 # `js/src/tabs/map/pixels.ts` reads this. `level` counts the `gammas` at which it is in no cluster.
 _PIXEL = np.dtype([("value", "i1"), ("level", "u1"), ("sign", "i1"), ("selected", "u1")])
@@ -35,6 +36,9 @@ class MapTab(Tab):
         fit = self.context.fit()
         if not looks_like_a_map(fit.dataset):
             return {}
+        if not is_installed("scipy"):
+            why = unavailable("Clusters need scipy, which is not installed here.")
+            return {"_map": why, "_clusters": why}
         self._slicer, self._least_gammas = Slicer(fit), least_gammas(fit)
         return self.after_contrast()
 

@@ -1,6 +1,7 @@
 """Reads a list of ids as people paste it: a column, a row, or a list from Python or R."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mfdp_widget.text import show
 # An id may hold a comma or a space, so a piece is cut further only if it is no id as it stands.
 _CUTS = (r"[\r\n]+", r"\t", r"[,;]", r"^c\(|[\"'\[\]()]")
 _MOST_TRIED = 1000
+_CASES = (str.upper, str.capitalize, str.lower)
 _PLACE = re.compile(r"(?i)\b(?:chr)?(\w+):(\d{1,3}(?:,\d{3})+(?![\d:])|\d+)")
 
 
@@ -32,11 +34,14 @@ def find_pasted(text: str, index: NameIndex) -> tuple[Counts, list[str]]:
     words = " ".join(unknown).split()
     found.append(index.codes(words))
     known = {word for word, code in zip(words, found[-1], strict=True) if code >= 0}
-    # A piece in which no word is an id may be one id with spaces, so it is listed whole.
+    recognised = known | {
+        word for case in _CASES for word in _known_as(words[:_MOST_TRIED], case, index)
+    }
+    # A piece in which no word is an id, in any case, may be one id with spaces. It is listed whole.
     listed = (
         part
         for piece in unknown
-        for part in ([piece] if known.isdisjoint(piece.split()) else piece.split())
+        for part in ([piece] if recognised.isdisjoint(piece.split()) else piece.split())
         if part not in known
     )
     return np.concatenate(found), list(dict.fromkeys(listed))
@@ -48,11 +53,13 @@ def _whole(place: str, index: NameIndex) -> str:
 
 def other_case(unknown: list[str], index: NameIndex) -> str:
     """Say how a name is written in the data, if it is there in another letter case."""
-    # A piece in which no word is known was listed whole.
-    some = [*unknown[:_MOST_TRIED], *" ".join(unknown[:_MOST_TRIED]).split()[:_MOST_TRIED]]
-    for change in (str.upper, str.capitalize, str.lower):
-        changed = list(map(change, some))
-        if some and (found := np.flatnonzero(index.codes(changed) >= 0)).size:
-            given, known = show(some[found[0]]), show(changed[found[0]])
+    for case in _CASES:
+        if found := _known_as(unknown[:_MOST_TRIED], case, index):
+            known, given = show(case(found[0])), show(found[0])
             return f"Letter case counts: the data has {known}, and not {given}."
     return ""
+
+
+def _known_as(names: list[str], case: Callable[[str], str], index: NameIndex) -> list[str]:
+    codes = index.codes(list(map(case, names)))
+    return [name for name, code in zip(names, codes, strict=True) if code >= 0]

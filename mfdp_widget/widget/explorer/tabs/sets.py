@@ -6,9 +6,11 @@ import numpy as np
 
 from mfdp_widget.analysis.parts import SIGNS
 from mfdp_widget.analysis.sets import SETS_NEED, MatchedSets
+from mfdp_widget.display.promise import joined
 from mfdp_widget.errors import InputError
+from mfdp_widget.inputs.ids.lookup import id_codes
 from mfdp_widget.inputs.ids.text import as_texts
-from mfdp_widget.text import show_fdp
+from mfdp_widget.text import listed, show, show_fdp
 from mfdp_widget.widget import request_fields as fields
 from mfdp_widget.widget.channel import Json
 from mfdp_widget.widget.explorer.tabs.paging import Query, best_first, order_by
@@ -62,6 +64,11 @@ class SetsTab(Tab):
         fit, on_show = self.context.fit(), self.context.rows_on_show()
         table = self._sets.bounds(fit, on_show)
         self._columns = {key: table[column] for key, column in _COLUMNS.items()}
+        if on_show is not None:  # An id that only other contrasts have is unknown in this one.
+            ids = id_codes(fit.dataset, np.arange(on_show.size))
+            lacks = ~np.isin(ids, ids[on_show])
+            more = [np.unique(ids[rows[lacks[rows]]]).size for rows in self._sets.rows]
+            self._columns["unknown"] = table["unknown"] + more
         on_show = np.ones(fit.dataset.p.size, bool) if on_show is None else on_show
         if (signs := fit.dataset.direction.signs) is not None and signs[on_show].any():
             for way, sign in SIGNS.items():
@@ -105,7 +112,7 @@ class SetsTab(Tab):
             for index, name in zip(shown.tolist(), as_labels(self._names[shown]), strict=True)
         ]
         matched = matched_by(self._sets.by_id, self._sets.by_label, self.context.shown().label)
-        note = self._sets.mismatch.message if self._sets.mismatch else ""
+        note = joined([self._sets.mismatch.message if self._sets.mismatch else "", self._lacking()])
         return {
             "_sets": {
                 **pager,
@@ -115,6 +122,14 @@ class SetsTab(Tab):
                 "reference": self._reference,
             }
         }
+
+    def _lacking(self) -> str:
+        """Name the ids of the selected set that only other contrasts have."""
+        match (state := self.context.state()).selected.origin:
+            case ("set", int(index), state.view.contrast) if self._sets:
+                if ids := self.context.lacking(self._sets.rows[index]):
+                    return f"Of this set, {show(state.view.contrast)} lacks {listed(ids)}."
+        return ""
 
     def turn(self, body: Json) -> None:
         """Take another search, order or page."""

@@ -8,14 +8,15 @@ import numpy as np
 
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.display.curves import log_count_ticks
-from mfdp_widget.engine.arrays import Mask
+from mfdp_widget.engine.arrays import Counts, Mask
 from mfdp_widget.export.findings import Findings
 from mfdp_widget.export.state import State
 from mfdp_widget.inputs.annotations.shown import RowDisplay
+from mfdp_widget.inputs.ids.lookup import id_codes
 from mfdp_widget.inputs.ids.sets import Sets
 from mfdp_widget.widget.channel import Json, Reply
 from mfdp_widget.widget.explorer.selected_ids import Rows, combine
-from mfdp_widget.widget.page_text import LONGEST_LABEL
+from mfdp_widget.widget.page_text import LONGEST_LABEL, as_labels
 
 Traits = dict[str, Json]
 Requests = Mapping[str, Callable[[Any, Json], Reply | None]]
@@ -43,6 +44,17 @@ class Context(NamedTuple):
     def rows_on_show(self) -> Mask | None:
         """Return the rows of the contrast on show; None if all the rows are."""
         return self.shown().contrast_rows(self.state().view.contrast)
+
+    def lacking(self, rows: Counts) -> list[str]:
+        """Name those of these rows whose id the contrast on show does not have."""
+        if (on_show := self.rows_on_show()) is None:
+            return []
+        codes = id_codes(self.fit().dataset, rows)
+        return list(
+            dict.fromkeys(
+                as_labels(self.shown().names(rows[~np.isin(codes, codes[on_show[rows]])]))
+            )
+        )
 
     def pick(self, rows: Rows, mode: str, origin: object = None) -> None:
         """Change the selection by one of `MODES`, and remember its `origin`."""
