@@ -98,7 +98,7 @@ def test_adjust_passes_the_settings_on(run, results):
 def test_adjust_carries_the_caveat(run, results):
     results[results.pvalue < 0.05].to_csv("top.csv", index=False)
     out, err = run("adjust", "top.csv", "--allow", "filtered")
-    assert pd.read_csv(io.StringIO(out)).caveat.str.contains("too good to be true").all()
+    assert pd.read_csv(io.StringIO(out)).caveat.eq("may not hold: filtered").all()
     assert err.startswith("mfdp: warning: filtered")
 
 
@@ -299,7 +299,7 @@ def test_method_confidence_and_tested_are_flags(run, results):
     flags = ["--method", "pooled", "--tested", "10042"]
     table = pd.read_csv(io.StringIO(run("adjust", "cut.csv", "--gamma", "0.05", *flags).out))
     assert table.rejected.sum() == 104
-    assert "pooled envelope" in table.method[0]
+    assert table.method[0] == "Pooled, 50%"
 
     mfdp.explore("cut.csv", method="simes", confidence=0.9, tested=10_042, record="state.json")
     run("report", "cut.csv", "--record", "state.json", "-o", "report.html")

@@ -101,8 +101,8 @@ def test_the_choice_is_that_method_and_is_said(name):
     (note,) = (each for each in page.explorer.analysis.diagnostics if "default" in each.message)
     assert note.level == "note"
     assert f"So the default is {named}" in note.message
-    for text in (page["_scene"]["method"]["about"], page.explorer.to_methods()):
-        assert note.message in text
+    assert note.message in page["_scene"]["method"]["about"]
+    assert "The software chose this method, since" in page.explorer.to_methods()
 
 
 @pytest.mark.parametrize("name", [n for n in SPOILED if SPOILED[n][0] != "mirror"])
@@ -296,3 +296,10 @@ def test_a_bgzip_file_without_its_end_is_refused(use, tmp_path):
         use(hypotheses, method="mirror")
     with pytest.warns(mfdp.MFDPWarning, match="^truncated: "):
         use(hypotheses, allow="truncated")
+
+
+def test_a_computed_threshold_is_shown_short(results):
+    analysis = mfdp.analyze(results)
+    rejected = analysis.reject(0.1)
+    assert f"p ≤ about {results.pvalue.nsmallest(175).max():.3g}<" in rejected._repr_html_()
+    assert "p ≤ 0.00125<" in analysis.at(0.00125)._repr_html_()

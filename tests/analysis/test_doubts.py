@@ -108,7 +108,7 @@ def test_zeros_with_no_effect_are_missing_and_those_with_one_are_real():
     for data in (table, "table.csv", ratios, dd.from_pandas(table, 3), mfdp.read("table.csv")):
         analysis = mfdp.analyze(data)
         np.testing.assert_array_equal(analysis.adjusted, expected)
-        assert "60 rows have a p-value of 0 and no effect" in mfdp.explore(analysis).to_methods()
+        assert "60 rows with p = 0 and no effect as missing" in mfdp.explore(analysis).to_methods()
     np.testing.assert_array_equal(mfdp.adjust(mfdp.read("table.csv")), expected)
     assert (
         outcome(pd.DataFrame({"p": MASKED, "logFC": 9 * (MASKED == 0) + MASKED - 0.5})) == "mirror"
@@ -178,35 +178,40 @@ def test_a_doubt_is_in_the_sentence_and_every_export(data, options, words):
     assert repr(again["rejected"]) == repr(explorer.rejected)
     explorer.to_csv("table.csv")
     texts = [repr(explorer), repr(explorer.rejected), explorer.to_methods(), explorer.to_code()]
-    for text in (*texts, pd.read_csv("table.csv").caveat[0], *written(explorer)):
+    for text in (*texts, *written(explorer)):
         assert words in text
+    (code,) = (each.code for each in explorer.analysis.diagnostics if each.level == "warning")
+    assert set(pd.read_csv("table.csv").caveat) == {f"may not hold: {code}"}
 
 
 def test_so_is_a_method_that_holds_but_does_not_suit():
     explorer = mfdp.explore(UNIFORM.round(2), method="mirror")
     explorer.to_csv("table.csv")
-    texts = [repr(explorer), explorer.to_code(), pd.read_csv("table.csv").caveat[0]]
-    for text in (*texts, *written(explorer)):
+    assert set(pd.read_csv("table.csv").caveat) == {"low power"}
+    for text in (repr(explorer), explorer.to_code(), *written(explorer)):
         assert "finds far less than the default" in text
     assert "rejects next to nothing" in explorer.to_methods()
-    assert "These statements hold together" in explorer._scene["caption"]
+    assert "These statements hold together" in explorer._scene["holds"]
 
 
 def everywhere(page):
-    return [page["_scene"]["caption"], page.explorer.to_methods(), *written(page.explorer)]
+    explorer = page.explorer
+    caption = explorer.to_figure("figure.svg")
+    return [page["_scene"]["caption"], explorer.to_methods(), caption, written(explorer)[1]]
 
 
 def test_the_assumption_stands_with_the_promise(results):
-    for text in everywhere(Page(results)):
+    page = Page(results)
+    assert "Inflated statistics or an overlooked batch" in page["_scene"]["caption"]
+    for text in everywhere(page):
         assert "null p-values crowd no more near 0 than near 1" in text
-        assert "Inflated statistics or an overlooked batch" in text
         assert "fixed before seeing the data." not in text.replace("Fix", "")
 
 
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"c": 0.001, "t_range": (0, 0.2)}, "c and T"),
+        ({"c": 0.001, "t_range": (0, 0.2)}, "c and the range of thresholds"),
         ({"shape": np.sqrt}, "the shape"),
         ({"weight": "x"}, "the weight"),
     ],

@@ -54,7 +54,9 @@ def test_the_bh_column_tells_the_number_of_tests(adjusted, kept):
 def test_every_method_that_can_takes_that_number(adjusted):
     top = adjusted.query("pvalue < 0.05")
     for options in ({"method": "simes"}, {"confidence": 0.95}):
-        assert "worked out for 10,042" in mfdp.explore(top, **options).to_methods()
+        text = mfdp.explore(top, **options).to_methods()
+        assert "in 10,042 tests" in text
+        assert "inferred the number of tests" in text
     assert mfdp.analyze(top.assign(CHR=1, BP=range(len(top)))).m == 10_042
     assert mfdp.compare.simes(top).at(0.001).false_positives == 144
     assert "tested=10042" in found(top, "warning", method="mirror")["filtered"]
@@ -71,7 +73,7 @@ def test_the_command_reads_that_column_too(adjusted, capsys):
     adjusted.query("padj < 0.05").to_csv("top.csv", index=False)
     assert cli.main(["adjust", "top.csv", "-o", "out.csv"]) == 0
     assert "10,042 tests" in capsys.readouterr().err
-    assert pd.read_csv("out.csv").method.str.contains("pooled").all()
+    assert pd.read_csv("out.csv").method.eq("Pooled, 50%").all()
 
 
 def test_rounded_columns_tell_it_roughly(adjusted):

@@ -50,7 +50,7 @@ def test_table_says_which_rows_it_holds(chunked, results):
     table = pd.read_csv("table.csv")
     assert table.id.tolist() == results.gene[results.pvalue <= 0.1].tolist()
     assert table.rejected.sum() == 65
-    assert table.note.str.contains("rows with p <= 0.1 are shown, of 10,042").all()
+    assert table.note.eq("listed: p <= 0.1").all()
 
 
 def test_code_and_words_are_those_of_the_whole_table(chunked, results):

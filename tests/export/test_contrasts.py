@@ -1,6 +1,7 @@
 """Contrasts, directions and `where=` in records, code, exports, the magic and the command."""
 
 import io
+import re
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -66,24 +67,21 @@ def test_the_code_prints_each_contrast_and_the_overlaps(call):
     assert f"selection: {explorer.selected}" in text
 
 
-def test_the_paragraph_states_contrasts_directions_and_overlaps():
-    page = Page(STUDY, "contrasts", method="pooled")
-    page.ask("overlaps", direction="up")
-    text, rejected = page.explorer.to_methods(), page.explorer.rejected
-    own, both = rejected.within("day 14"), rejected.up.overlaps().iloc[0]
-    assert "All the tests of the 3 contrasts formed one family" in text
-    assert f"In “day 14”, {own.size} were rejected; with 50% confidence, " in text
-    assert f"(FDP ≤ {own.false_positives}/{own.size} ≈" in text
-    assert f"at least {own.down.true_discoveries} of {own.down.size} are truly down." in text
-    assert f"at least {rejected.up.true_discoveries} of {rejected.up.size} are truly up" in text
-    assert (
-        f"Of the {both['size']} rejected as up in both “day 4” and “day 14”, at least "
-        f"{both.true_discoveries} are truly up in both, with 50% confidence."
-    ) in text
-    assert "proved for independent z or t tests (Heller and Solari, 2024)" in text
-    assert "\nHeller, R. and Solari, A. (2024)" in text
-    assert "rest on simulations, and not on a proof" in mfdp.explore(TABLE).to_methods()
-    assert "truly" not in mfdp.explore(TABLE, effect=False).to_methods()
+def test_the_paragraph_states_each_contrast_and_a_direction_only_if_it_is_chosen():
+    explorer = mfdp.explore(STUDY, method="pooled")
+    text, rejected = explorer.to_methods(), explorer.rejected
+    own = rejected.within("day 14")
+    assert "one family of 1,200 tests from 3 contrasts" in text
+    assert f"“day 14”, {own.size} ({own.false_positives});" in text
+    assert not re.search("truly|in both|Heller", text)
+
+    explorer.selection = down = own.down
+    text = explorer.to_methods()
+    assert f"{down.true_discoveries} of the {down.size} in our selection are truly down" in text
+    assert "proved for independent z or t tests (Heller and Solari, 2023)" in text
+    assert "\nHeller, R. and Solari, A. (2023)" in text
+    mirror = mfdp.explore(TABLE, selection=mfdp.analyze(TABLE).reject(0.05).up)
+    assert "rest on simulations, and not on a proof" in mirror.to_methods()
 
 
 def test_the_table_has_the_contrast_the_direction_and_the_rows_left_out():
@@ -95,7 +93,7 @@ def test_the_table_has_the_contrast_the_direction_and_the_rows_left_out():
     assert_allclose(table[["p", "padj"]], LONG[["pvalue", "padj"]], rtol=1e-12)
     assert_array_equal(table.direction, np.where(LONG.stat > 0, "up", "down"))
     assert_allclose(table.adjusted, mfdp.adjust(LONG.pvalue.where(LONG.baseMean >= 10)))
-    assert set(table.note) == {f"Only the rows with {RULE} are tested."}
+    assert set(table.note) == {f"tested: {RULE}"}
 
 
 @pytest.mark.parametrize("count", [1, 3, 32])
@@ -108,7 +106,7 @@ def test_the_figure_has_each_list_and_overlap(count):
         (rejected.within(name).up for name in explorer.analysis.contrasts), key=lambda s: s.size
     )
     assert f">≥ {up.true_discoveries} of {up.size}<" in text
-    assert ("30 of 32 contrasts" in text) == (count == 32)
+    assert ("30 of 32 contrasts" in explorer.to_figure("f.svg", view="contrasts")) == (count == 32)
     if count == 3:
         assert text.count(f">≥ {rejected.overlaps().true_discoveries.iloc[2]}<") >= 2
     with pytest.raises(mfdp.InputError, match="This figure needs contrasts"):
@@ -145,7 +143,8 @@ def test_the_record_keeps_the_contrast_on_show_and_the_rows_selected():
         page.explorer.to_figure("before.svg", view=view)
         again.explorer.to_figure("after.svg", view=view)
         assert Path("before.svg").read_bytes() == Path("after.svg").read_bytes()
-    assert "shows the contrast “day 28”" in Path("after.svg").read_text(encoding="utf-8")
+    own = again.explorer.rejected.within("day 28")
+    assert f"day 28: Of the {own.size} rejected" in Path("after.svg").read_text(encoding="utf-8")
     renamed = Page(dict(zip("abc", STUDY.values(), strict=True)), record="state.json")
     assert (renamed["_view"]["contrast"], renamed.explorer.tuned) == (None, False)
 
@@ -199,9 +198,9 @@ def test_advice_is_in_the_code_and_in_the_commands_report():
     assert f"gamma = 0.05: {mfdp.analyze(TABLE[HIGH]).reject(0.05)}" in text
     assert "are tested, on advice." in text
     assert main(["report", "one.csv", "--record", "state.json", "-o", "r.html"]) == 0
-    assert "only the rows with baseMean &gt;= 10, on the software" in Path("r.html").read_text(
-        "utf-8"
-    )
+    assert "only the rows with baseMean &gt;= 10, as the software advised" in Path(
+        "r.html"
+    ).read_text("utf-8")
 
 
 def test_the_magic():
@@ -239,7 +238,7 @@ def test_the_command(capsys):
     )
     assert_allclose(pd.read_csv("l.csv").adjusted, adjusted)
     assert main(["report", "-o", "r.html", "wide.csv", "--p", "4", "8", "12"]) == 0
-    assert "In “day 28”" in Path("r.html").read_text(encoding="utf-8")
+    assert "; “day 28”, " in Path("r.html").read_text(encoding="utf-8")
 
     capsys.readouterr()
     assert (main(["adjust", "wide.csv"]), main(["adjust", "long.csv"])) == (1, 0)

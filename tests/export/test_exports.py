@@ -79,39 +79,61 @@ def test_other_ids_stay_as_they_are():
     assert cells_of(mfdp.explore(P, ids=TEXTS), "id") == expected
 
 
-def test_caveat_is_on_every_row_of_a_plain_table(doubtful):
-    explorer, words = doubtful
+def test_a_short_caveat_is_on_every_row_of_a_plain_table(doubtful):
+    explorer, _ = doubtful
     table = table_of(explorer)
     assert len(table) == explorer.analysis.m
-    assert table.caveat.str.contains(words).all()
+    assert set(table.caveat) == {f"may not hold: {'tuned' if explorer.tuned else 'filtered'}"}
 
 
-def test_methods_paragraph(results):
-    text = mfdp.explore(results, gamma=0.1, selection=["ENSG00000000003"]).to_methods()
+def test_the_table_ends_with_the_names_on_screen():
+    symbols = mfdp.example("platelets_symbols")
+    table = table_of(mfdp.explore(symbols, confidence=0.95))
+    assert list(table) == ["id", "effect", "p", "adjusted", "rejected", "gamma", "method", "symbol"]
+    assert table.symbol.fillna("").tolist() == symbols.symbol.fillna("").tolist()
+    assert set(table.method) == {"Simes, 95%"}
+    places = pd.DataFrame({"CHR": 6, "BP": range(100, 106), "P": P})
+    assert table_of(mfdp.explore(places))[["CHR", "BP"]].equals(places[["CHR", "BP"]])
+
+
+def test_the_plain_paragraph_is_short_and_has_only_what_was_chosen(results):
+    text = mfdp.explore(results, gamma=0.1).to_methods()
     for fact in (
         f"mfdp-widget {mfdp.__version__}",
-        "m = 10,042 p-values, with offset c = 1/(2m) = 4.98e-05 and thresholds in T = [0, 0.1]",
-        "γ = 0.1, 175 hypotheses were rejected; with 50% confidence, at most 17 are false",
-        "(FDP ≤ 17/175 ≈ 9.7%)",
-        "p ≤ 0.001 takes in 176; with 50% confidence, at most 18 are false",
-        "a set of 1; with 50% confidence, at most 1 is a false discovery",
+        "in 10,042 tests",
+        "gives 50% confidence and assumes that null p-values crowd no more near 0 than near 1",
+        "0.1 we rejected 175 hypotheses, of which at most 17 are false with 50% confidence",
         "doi:10.1093/biomet/asae018",
     ):
         assert fact in text
+    assert len(text.split()) <= 120
+    assert not re.search(r"0\.001|truly|95%", text)
+
+
+def test_a_threshold_is_reported_once_someone_has_chosen_it(results):
+    said = "of the 176 with p ≤ 0.001, at most 18 are false"
+    assert said in mfdp.explore(results, thresholds=[0.001]).to_methods()
+    explorer = mfdp.explore(results, selection=["ENSG00000000003"])
+    explorer.set_state({"thresholds": [0.001, 0.01]})  # The page adds a marker.
+    assert said not in explorer.to_methods()
+    assert f"of the {(results.pvalue <= 0.01).sum()} with p ≤ 0.01," in explorer.to_methods()
+    assert "none of the 1 in our selection can be vouched for" in explorer.to_methods()
+    explorer.thresholds = [0.001]
+    assert said in explorer.to_methods()
 
 
 def test_methods_name_every_setting():
     p = [*(np.arange(1, 1001) / 1000), None]
     options = {"c": 0.01, "improved": False, "permutations": 999, "weight": "x^2", "shape": np.sqrt}
     text = mfdp.explore(p, **options).to_methods()
-    for fact in ("c = 0.01 ", "plain", "999 permutations", "x^2", "a shape", "out 1 missing"):
+    for fact in ("c = 0.01.", "plain", "999 permutations", "x^2", "a shape", "out 1 missing"):
         assert fact in text
 
 
 def test_methods_repeat_a_warning():
     with pytest.warns(mfdp.MFDPWarning, match="spike_at_one"):
         text = mfdp.explore(mfdp.example("diet"), method="mirror").to_methods()
-    assert "no hypothesis was rejected" in text
+    assert "we rejected no hypothesis" in text
     assert "22 of the 3,692 p-values are exactly 1" in text
 
 
@@ -131,16 +153,13 @@ def test_png_is_300_dpi_on_white_whatever_the_users_style(results):
     assert pyplot.get_fignums() == []
 
 
-def test_svg_has_the_statements_as_text_and_is_the_same_each_time(results):
+def test_svg_has_one_line_of_prose_and_is_the_same_each_time(results):
     explorer = mfdp.explore(results, gamma=0.1)
-    explorer.to_figure("figure.svg")
+    caption = explorer.to_figure("figure.svg")
     svg = Path("figure.svg").read_bytes()
-    texts = " | ".join(filter(None, texts_in(svg)))
-    assert "Reject 175 of 10,042. With 50% confidence, at most 17 of them are false." in texts
-    simes = mfdp.compare.simes(results)
-    false = [simes.select(explorer.rejected.mask).false_positives, simes.at(0.001).false_positives]
-    rows = "γ = 0.1 | 175 | 17 | 158 | 9.7% | {} | p ≤ 0.001 | 176 | 18 | 158 | 10.2% | {}"
-    assert rows.format(*false) in texts
+    prose = [text for text in texts_in(svg) if text and text.endswith(".")]
+    assert prose == ["Of the 175 rejected at γ = 0.1, at most 17 are false, with 50% confidence."]
+    assert "which assumes that null p-values crowd" in caption
     assert from_menu(explorer, kind="svg") == svg
 
 
@@ -177,7 +196,9 @@ def test_missing_folder_is_named_as_the_user_gave_it():
 
 def test_menu_exports_the_markers_on_screen_even_if_their_update_is_late(results):
     explorer = mfdp.explore(results)
-    assert b"175 hypotheses were" in from_menu(explorer, kind="methods", gamma=0.1, thresholds=[])
+    assert b"rejected 175 hypotheses" in from_menu(
+        explorer, kind="methods", gamma=0.1, thresholds=[]
+    )
     assert explorer.gamma == 0.05
 
 
@@ -234,3 +255,13 @@ def test_table_is_not_written_under_a_name_that_promises_something_else(name):
 def test_table_has_the_separator_that_its_name_asks_for(name, separator):
     mfdp.explore(P).to_csv(name)
     assert pd.read_csv(f"./{name}", sep=separator).p.tolist() == P
+
+
+@pytest.mark.parametrize("view", ["volcano", "contrasts"])
+@pytest.mark.filterwarnings("ignore::mfdp_widget.MFDPWarning")
+def test_control_characters_leave_an_svg_valid(view):
+    table = pd.DataFrame({"gene": [f"g\x01{i}\x1b" for i in range(6)], "p": P, "fold\x02": P})
+    explorer = mfdp.explore({"a\x03": table, "b": table}, x="fold\x02", selection=["g\x010\x1b"])
+    explorer.to_figure("figure.svg", view=view)
+    texts = " ".join(filter(None, texts_in(Path("figure.svg").read_bytes())))
+    assert ("g\ufffd0\ufffd" if view == "volcano" else "a\ufffd") in texts

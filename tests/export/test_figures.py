@@ -19,13 +19,19 @@ pytestmark = [
 ]
 
 
+def tick_labels(ax):
+    ticks = (tick for axis in (ax.xaxis, ax.yaxis) for tick in axis._update_ticks())
+    return [tick.label1 for tick in ticks if tick.label1.get_text()]
+
+
 def words_on(explorer, view, xscale="log"):
     """Return each chart's texts, having checked that no two of them overlap."""
     with matplotlib.style.context(["default", figure._STYLE]):
-        drawn = figure._draw(explorer._findings(), xscale, view)
+        drawn, _ = figure._draw(explorer._findings(), xscale, view)
         FigureCanvasAgg(drawn).draw()
         texts = [text for ax in drawn.axes for text in ax.texts]
         others = [*drawn.texts, *(ax.get_legend() for ax in drawn.axes if ax.get_legend())]
+        others += [label for ax in drawn.axes for label in tick_labels(ax)]
         for a, b in combinations(texts + others, 2):
             if a in texts or a not in drawn.texts or b not in drawn.texts:
                 assert not a.get_window_extent().overlaps(b.get_window_extent()), (a, b)
@@ -57,7 +63,7 @@ def test_the_volcano_names_top_hits_pins_and_a_small_selection():
 def test_no_name_lies_on_the_line_of_another(name, selected):
     table = mfdp.example(name)
     explorer = mfdp.explore(table, selection=table.sort_values("pvalue").gene[20 : 20 + selected])
-    drawn = figure._draw(explorer._findings(), "log", "volcano")
+    drawn, _ = figure._draw(explorer._findings(), "log", "volcano")
     FigureCanvasAgg(drawn).draw()
     (ax,) = drawn.axes
     lines = [line.get_xydata() for line in ax.lines if line.get_linestyle() == "-"]
@@ -102,3 +108,10 @@ def test_each_format_of_any_volcano(data, options):
 def test_an_unknown_view(results):
     with pytest.raises(mfdp.InputError, match=r"view must be .*volcano"):
         mfdp.explore(results).to_figure("figure.png", view="manhattan")
+
+
+@pytest.mark.parametrize("xscale", ["log", "linear"])
+@pytest.mark.parametrize("t_range", [(0, 0.1), (0.01, 0.1), (0.002, 0.1), (0.04, 0.05)])
+def test_no_tick_is_overprinted(results, t_range, xscale):
+    explorer = mfdp.explore(results, t_range=t_range, thresholds=[max(t_range[0], 0.001)])
+    assert words_on(explorer, "envelope", xscale)

@@ -21,8 +21,8 @@ RECORD = Path("state.json")
 
 
 def drawn(explorer):
-    """Return the volcano's axes, the points of each entry of its legend, and the other text."""
-    whole = figure._draw(explorer._findings(), "log", "volcano")
+    """Return the volcano's axes, the points of each entry of its legend, and its caption."""
+    whole, words = figure._draw(explorer._findings(), "log", "volcano")
     (ax,) = whole.axes
     legend = ax.get_legend()
     layers = {}
@@ -30,7 +30,7 @@ def drawn(explorer):
         style = (key.get_color(), key.get_marker())
         (line,) = (e for e in ax.lines if (e.get_color(), e.get_marker()) == style)
         layers[text.get_text()] = (*style, line.get_xydata())
-    return ax, layers, " ".join(text.get_text() for text in whole.texts)
+    return ax, layers, words
 
 
 def volcano_file(explorer):

@@ -94,7 +94,7 @@ def test_results(case, analysis, results):
     assert f"method='{case.key}'" in repr(analysis)
     (row,) = analysis.sets({"top": results.gene[:5]}).itertuples()
     assert row.confidence == case.percent / 100
-    assert_says_all(row.method, case)
+    assert row.method == f"{case.name}, {case.percent}%"
 
 
 def test_sentences(case, page):
@@ -109,7 +109,7 @@ def test_sentences(case, page):
 def test_charts_and_settings(case, page):
     scene = page["_scene"]
     assert_says_all(json.dumps(scene), case)
-    for text in (scene["caption"], scene["labels"]["fdp"], scene["labels"]["confidence"]):
+    for text in (scene["holds"], scene["labels"]["fdp"], scene["labels"]["confidence"]):
         assert_says_level(text, case)
     assert (scene["confidence"], scene["settings"]["c"]) == (f"{case.percent}%", None)
 
@@ -159,11 +159,11 @@ def test_exports(case, page, tmp_path, capsys):
 
     explorer.to_csv(tmp_path / "table.csv")
     (said,) = pd.read_csv(tmp_path / "table.csv").method.unique()
-    assert_says_all(said, case)
+    assert said == f"{case.name}, {case.percent}%"
 
-    explorer.to_figure(tmp_path / "figure.svg")
+    assert_says_all(explorer.to_figure(tmp_path / "figure.svg"), case)
     texts = re.findall(r"<text[^>]*>(.*?)</text>", (tmp_path / "figure.svg").read_text("utf-8"))
-    assert_says_all(" ".join(texts), case)
+    assert_says_level(" ".join(texts), case)
 
     explorer.to_html(tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text("utf-8")

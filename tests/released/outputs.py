@@ -4,6 +4,7 @@ Wording, such as that of a repr, may change, so it is not here.
 """
 
 import io
+import re
 import warnings
 from contextlib import redirect_stdout
 from functools import partial
@@ -160,9 +161,28 @@ def exports(explorer):
         exec(explorer.to_code(), {"P": P, "IDS": IDS})
     return {
         **attributes(explorer, "gamma thresholds selection tuned rejected selected"),
-        "csv": Path("table.csv").read_bytes(),
-        "tsv": Path("table.tsv").read_bytes(),
+        "csv": as_released(Path("table.csv").read_bytes(), b","),
+        "tsv": as_released(Path("table.tsv").read_bytes(), b"\t"),
     }
+
+
+def as_released(table, separator):
+    """Undo what the changelog lists: the method's short name, and the labels at the end."""
+    sentences = {
+        b"Pooled": b"the pooled envelope, which assumes independent null p-values",
+        b"Simes": b"closed testing with Simes' test (Goeman et al., 2019), which assumes "
+        b"independent or positively dependent p-values",
+    }
+    table = re.sub(
+        rb'"(\w+), (\d+%)"',
+        lambda m: (
+            b'"The bounds come from %b. They hold with %b confidence."' % (sentences[m[1]], m[2])
+        ),
+        table,
+    )
+    if table.partition(b"\n")[0].endswith(separator + b"symbol"):
+        return b"".join(line.rpartition(separator)[0] + b"\n" for line in table.splitlines())
+    return table
 
 
 def explorer():

@@ -198,14 +198,12 @@ def test_copies_that_only_look_odd(p, null):
     assert found(p, "warning", null=null, confidence=0.95) == {}
 
 
-def test_a_tuned_paragraph_voids_both_confidences():
+def test_a_tuned_paragraph_voids_its_confidence():
     explorer = mfdp.explore(resampled(NOISE, SECOND), confidence=0.95)
     assert "no longer" not in explorer.to_methods()
     explorer.retune(c=0.01)
     assert "the 95% confidence no longer holds" in explorer.to_methods()
-    assert "with 50% confidence come from the same null copies, so after the tuning they no" in (
-        explorer.to_methods()
-    )
+    assert "50%" not in explorer.to_methods()
 
 
 def test_simes_on_samples_still_says_how_they_were_tested():

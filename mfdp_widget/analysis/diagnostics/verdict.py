@@ -25,7 +25,7 @@ _CHOSEN_SINCE = {
     "linked": "some tests are linked",
     "filtered": "some p-values were not at hand",
     "thin_tail": "few p-values were large",
-    "spike_at_one": "the largest p-values were tied",
+    "spike_at_one": "the p-values were rounded or crowded at the top",
 }
 _NO_SIGN = "It is the default where the p-values show no sign against that."
 
@@ -194,7 +194,8 @@ def _against(
 def _on_rounding(p_values: PValues, settings: Settings) -> Iterator[Diagnostic]:
     digits = p_values.digits if settings.method in (POOLED, SIMES) else None
     if digits and digits.matter_for(settings.tested or p_values.m):
-        done = f"The bounds allow for the p-values having been given in {digits}."
+        cut_off = ", with further digits cut off" * digits.are_cut_off
+        done = f"The bounds allow for p-values that are given in {digits}{cut_off}."
         yield repair("rounded", f"{allowance(digits)} Exact values would find more.", done)
 
 

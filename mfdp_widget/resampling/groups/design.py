@@ -108,7 +108,9 @@ class OneGroup(Design):
 
     tests: ClassVar = {"welch": OneSample, "wilcoxon": SignedRank}
     signature, effect_in_words, effect_name = "test(values)", "its mean", "mean"
-    assumption = "independent samples, which in null rows are jointly symmetric about 0"
+    assumption = (
+        "independent samples, which in null rows are jointly symmetric about 0, and so not skewed"
+    )
 
     def __init__(self, size: int) -> None:
         self.own, self.strata, self.sizes = np.ones(size, np.int8), np.zeros(size, np.int64), [size]
@@ -156,7 +158,7 @@ class TwoGroups(Design):
     tests: ClassVar = {"welch": Welch, "wilcoxon": RankSum}
     signature = "test(values, in_second_group)"
     effect_in_words = "its mean in the former minus that in the latter"
-    assumption = "exchangeable samples"
+    assumption = "exchangeable samples, and so groups that do not differ in spread"
 
     def __init__(
         self, labels: Mask, strata: Counts, names: tuple[str, str], notes: tuple[Diagnostic, ...]

@@ -139,9 +139,10 @@ def in_words(found: Sequence[Normalised]) -> str:
     sizes = {False: "median ratios (Anders and Huber, 2010)", True: "mean ratios"}
     value = " or ".join(values[each] for each in sorted({bool(f.voom) for f in found}))
     size = " or ".join(sizes[each] for each in sorted({not f.uses_medians for f in found}))
+    low = f"left out {dropped:,} of {rows:,} rows with a mean count below {_LEAST_MEAN}, "
     return (
-        f"We left out {dropped:,} of {rows:,} rows with a mean count below {_LEAST_MEAN}, took "
-        f"size factors as {size} over the rows with p > {_LOOKS_NULL}, and analysed {value}."
+        f"We {low * bool(dropped)}took size factors as {size} over the rows with "
+        f"p > {_LOOKS_NULL}, and analysed {value}."
     )
 
 

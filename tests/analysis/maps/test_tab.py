@@ -125,7 +125,7 @@ def test_exports(tmp_path, capsys):
     assert peak[["x", "y", "z"]].iloc[0].tolist() == table.loc[1, ["x", "y", "z"]].tolist()
 
     request = {"kind": "csv", "clusters": True}
-    content = exports.from_menu(explorer._findings(), request, explorer._origin, None)
+    (content,) = exports.from_menu(explorer._findings(), request, explorer._origin, None).buffers
     written = pd.read_csv(io.BytesIO(content), index_col=0)
     pd.testing.assert_frame_equal(written[table.columns[:9]], table.iloc[:, :9], check_dtype=False)
 

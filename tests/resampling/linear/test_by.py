@@ -170,8 +170,8 @@ def test_single_cells_give_the_fits_of_scanpys_sums(convert):
     assert mfdp.analyze(tests).contrasts == ("B", "NK", "T")
     assert "'D2', 'D5' in 'NK'" in found(tests, "subjects_missing")
     paragraph = mfdp.explore(tests, confidence=0.95).to_methods()
-    assert "1 sum of fewer than 10 cells was left out" in paragraph
-    assert "separately within each cell_type" in paragraph
+    assert "leaving out 1 sum of under 10 cells" in paragraph
+    assert "within each cell_type" in paragraph
     assert (before != data.X).sum() == 0
 
 

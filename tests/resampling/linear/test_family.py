@@ -85,9 +85,8 @@ def test_each_contrast_keeps_its_effects_its_values_and_its_words():
     assert by_group["groups"][2]["values"] == sorted(values.iloc[7][sheet.three == "z"])
     assert (by_age["against"], by_age["groups"][0]["size"]) == ("age", 18)
     text = page.explorer.to_methods()
-    assert "the difference z − x in three by a moderated t-test (“z”)" in text
-    assert "as a whole by a moderated F-test (“any”)" in text
-    assert "All the contrasts shared each permutation." in text
+    assert "3 contrasts (y − x; z − x; " in text
+    assert "as a whole by a moderated F-test" in text
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,7 @@ def test_samples_with_a_missing_covariate_are_left_out_and_named(gap):
         "2 samples were left out, for lack of a value for 'age' or 'batch': 's3', 's8'."
         in found(tests, "samples_left_out")
     )
-    assert "on 10 samples (leaving out 2 " in mfdp.explore(tests).to_methods()
+    assert "in 10 samples (leaving out 2 " in mfdp.explore(tests).to_methods()
 
 
 @pytest.mark.parametrize(

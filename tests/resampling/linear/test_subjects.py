@@ -162,7 +162,7 @@ def test_strata_whose_effects_differ_are_subjects():
     call = drawn(contrast="time", design="~ time", repeats=4)
     tests = mfdp.linear_model(**call, strata="donor")
     np.testing.assert_array_equal(tests.p, mfdp.linear_model(**call, subject="donor").p)
-    assert found(tests, "related_samples") in mfdp.explore(tests).to_methods()
+    assert "so they were taken as subjects" in mfdp.explore(tests).to_methods()
     assert "taken as subjects" in found(tests, "related_samples")
     with pytest.warns(mfdp.MFDPWarning, match="subject='donor'"):
         kept = mfdp.analyze(mfdp.linear_model(**call, strata="donor", allow="related_samples"))

@@ -37,7 +37,8 @@ def warned(tests, **options):
 
 def test_the_paragraph_does_not_call_rows_with_few_counts_missing():
     paragraph = mfdp.explore(of_yeast(COUNTS, counts=True)).to_methods()
-    assert f"(leaving out {len(COUNTS) - len(LOGS):,} untested)" in paragraph
+    assert f"We left out {len(COUNTS) - len(LOGS):,} of" in paragraph
+    assert "missing" not in paragraph
 
 
 @pytest.mark.parametrize("given", [COUNTS, sparse.csc_array(COUNTS.to_numpy())])
@@ -67,14 +68,14 @@ def test_with_a_zero_in_every_row_the_sizes_are_means():
     tests = mfdp.linear_model(table, "~ group", SHEET, contrast="group", counts=True)
     assert "Hardly any row is free of zeros" in found(tests, "rough_sizes")
     assert np.nanmean(tests.effect[5:]) == pytest.approx(0, abs=0.03)
-    assert "size was the mean" in mfdp.explore(tests).to_methods()
+    assert "size factors as mean ratios" in mfdp.explore(tests).to_methods()
 
 
 def test_totals_of_unassigned_reads_are_left_out():
     totals = pd.DataFrame(10**6, ["N_multimapping", "__ambiguous"], SOME.columns).cumsum(axis=1)
     tests = of_yeast(pd.concat([totals, SOME]), counts=True)
     np.testing.assert_array_equal(tests.p, np.r_[np.nan, np.nan, of_yeast(SOME, counts=True).p])
-    assert found(tests, "totals_left_out") in mfdp.explore(tests).to_methods()
+    assert "totals of unassigned reads were left out" in mfdp.explore(tests).to_methods()
 
 
 @pytest.mark.parametrize(

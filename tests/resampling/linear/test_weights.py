@@ -37,7 +37,7 @@ def test_uneven_depth_against_voom(convert):
     np.testing.assert_allclose(tests.p, LIMMA["depth"]["p"], rtol=1e-8)
     assert "weighted by its precision" in found(tests, "uneven_depth")
     paragraph = mfdp.explore(tests).to_methods()
-    assert "voom's weights" in paragraph
+    assert "with voom (Law" in paragraph
     assert "Law, C. W." in paragraph
     assert "trend" not in paragraph
 
@@ -77,7 +77,7 @@ def test_the_ratio_of_spreads_is_found_and_said(ratio, sizes, df):
     tests = mfdp.linear_model(**unequal_spread(np.random.default_rng(0), ratio, sizes, df)[1])
     note = found(tests, "unequal_spread")
     assert float(note.split(" has ")[1].split()[0]) == pytest.approx(ratio, rel=0.03)
-    assert note in mfdp.explore(tests).to_methods()
+    assert "weighted by their inverse variances" in mfdp.explore(tests).to_methods()
     assert "the groups are weighted" in found(tests, "approximate")
 
 

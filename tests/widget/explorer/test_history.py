@@ -5,11 +5,11 @@ import json
 import weakref
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-import mfdp_widget as mfdp
 from mfdp_widget.widget.explorer import history
 from tests.resampling.linear.studies import sheet_of, values_for
 from tests.widget.explorer.page import Page
@@ -102,17 +102,16 @@ def test_a_drag_of_a_cut_off_is_one_step_and_its_lines_come_back(results):
     assert (page.explorer.selection, page["_marks"]["byCutOffs"]) == ([], False)
 
 
-def test_undo_never_clears_tuned_and_old_selections_get_the_new_bounds(results):
-    top = results.gene[results.pvalue < 0.001]
-    page = Page(results, selection=top, thresholds=[0.08])
-    page.explorer.selection, page.explorer.thresholds = [], []
-    page.explorer.retune(c=0.01, t_range=(0, 0.05))
-    for _ in range(3):
-        page.ask("undo")
-    expected = mfdp.analyze(results, c=0.01, t_range=(0, 0.05)).select(top)
-    assert page.explorer.selected.false_positives == expected.false_positives != 18
-    assert (page.explorer.tuned, page.explorer.thresholds) == (True, [0.05])
-    assert "no longer holds" in repr(page.explorer.selected)
+@pytest.mark.parametrize("change", ["unlock", "low_counts"])
+def test_undo_says_that_it_cannot_take_back_another_fit(results, change):
+    page = Page(results.assign(baseMean=np.where(results.index % 3, 50, 1)))
+    page.explorer.gamma = 0.1
+    page.ask(change)
+    page.explorer.gamma = 0.2
+    page.ask("undo")
+    assert page["_steps"] == {"undo": False, "redo": True}
+    assert "cannot be undone" in page.request("undo", {})["error"]
+    assert (page.explorer.gamma, page.explorer.tuned) == (0.1, change == "unlock")
 
 
 @pytest.mark.usefixtures("in_own_folder")

@@ -117,11 +117,12 @@ def test_every_export_has_them(results, platelets, genes):
     explorer.to_csv("table.csv")
     table = pd.read_csv("table.csv")
     assert {name: table.id[table[f"kept: {name}"]].tolist() for name in genes} == genes
-    assert all(f"“{name}” has {len(ids)};" in explorer.to_methods() for name, ids in genes.items())
+    assert all(
+        f"of the {len(ids)} in “{name}”" in explorer.to_methods() for name, ids in genes.items()
+    )
 
-    for view in ("envelope", "volcano"):
-        explorer.to_figure("figure.svg", view=view)
-        assert '>=&lt;b&gt;"$\\down$"</text>' in Path("figure.svg").read_text(encoding="utf-8")
+    explorer.to_figure("figure.svg", view="volcano")
+    assert '>=&lt;b&gt;"$\\down$"</text>' in Path("figure.svg").read_text(encoding="utf-8")
     main(["report", "results.csv", "-o", "report.html", "--record", str(RECORD)])
     report = Path("report.html").read_text(encoding="utf-8")
     assert f"<summary>up: {len(genes['up'])}<" in report

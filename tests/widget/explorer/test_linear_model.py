@@ -7,6 +7,8 @@ import anndata
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
 
 import mfdp_widget as mfdp
 from tests.export.test_code import run
@@ -30,16 +32,22 @@ def test_counts_to_a_paragraph():
         counts, "~ strain", yeast_sheet(counts), contrast=contrast, counts=True
     )
     page = Page(tests, *TABS, gamma=0.1)
-    assert page["_volcano"]["axes"] == ["mutant − wild_type, log2", "row", "mean"]
+    assert page["_volcano"]["axes"] == [
+        "mutant − wild_type, log2",
+        "row",
+        "mean",
+        "statistic",
+        "se",
+    ]
     assert page["_comparison"]["sizes"][1] == LIMMA["six yeast"]["bh"]  # BH on limma's p-values.
     assert page.explorer.rejected.size > LIMMA["six yeast"]["bh"]
     paragraph = page.explorer.to_methods()
+    assert len(paragraph.partition("\n")[0].split()) < 200
     for words in (
-        "mean count below 10 (1,013 of 7,126), and analysed log2(1 + count/size)",
-        "the median of its count over the row's geometric mean",
-        "the linear model ~ strain to each row, on 6 samples",
+        "1,013 of 7,126 rows with a mean count below 10",
+        *("as median ratios", "analysed log2(1 + count/size)"),
+        "the linear model ~ strain to each row in 6 samples",
         "the difference mutant − wild_type in strain by a moderated t-test",
-        f"{LIMMA['six yeast']['prior_df']:.3g} prior degrees of freedom",
         "each of the 10 distinct permutations once",
         *("\nAnders, S.", "\nSmyth, G. K.", "\nWinkler, A. M."),
     ):
@@ -65,11 +73,11 @@ def test_counts_to_a_paragraph():
 def test_every_export_says_whether_it_is_exact(options, words):
     page = Page(model(**options), confidence=0.9)
     explorer = page.explorer
-    explorer.to_csv("table.csv")
     explorer.to_html("report.html")
-    texts = [explorer.to_methods(), explorer.to_code(), repr(explorer), json.dumps(page["_scene"])]
-    for text in (*texts, *(Path(name).read_text("utf-8") for name in ("table.csv", "report.html"))):
+    texts = [explorer.to_figure("f.svg"), explorer.to_code(), repr(explorer)]
+    for text in (*texts, json.dumps(page["_scene"]), Path("report.html").read_text("utf-8")):
         assert words in text
+    assert f"is {'exact' if 'exact' in words else 'approximate'} for" in explorer.to_methods()
 
 
 def test_the_mean_is_an_axis_and_a_column():
@@ -116,7 +124,7 @@ def test_labels_and_an_anndatas_var():
     assert Page(tests, label="alias").ask("details", row=3)["name"] == "xg3"
     assert mfdp.analyze(tests).select(["G3"]).ids.tolist() == ["g3"]
     mfdp.explore(tests).to_csv("table.csv", columns=True)
-    assert list(pd.read_csv("table.csv"))[-4:] == ["mean", "symbol", "alias", "mean (var)"]
+    assert list(pd.read_csv("table.csv"))[-6:-2] == ["mean", "symbol", "alias", "mean (var)"]
     assert Page(model(), label=var.alias[::-1]).ask("details", row=3)["name"] == "xg3"
     with pytest.raises(mfdp.InputError, match=r"label='name' is not a column.*alias"):
         mfdp.explore(tests, label="name")
@@ -144,3 +152,43 @@ def test_the_code_repeats_the_call():
     assert "mfdp.linear_model(VALUES, '~ group + age', SHEET" in explorer.to_code()
     rejected = run(explorer, VALUES=VALUES, SHEET=SHEET)["rejected"]
     assert rejected.ids.tolist() == explorer.rejected.ids.tolist() != []
+
+
+def test_the_table_has_the_statistic_and_standard_error_of_least_squares():
+    random = np.random.default_rng(0)
+    sheet = pd.DataFrame({"arm": list("ab") * 6, "age": random.normal(size=12)})
+    values = random.normal(size=(40, 12))
+    values[3, :2] = np.nan
+    contrasts = {"t": ("arm", "b", "a"), "slope": "age"}
+    tests = mfdp.linear_model(values, "~ arm + age", sheet, contrast=contrasts, moderated=False)
+    mfdp.explore(tests).to_csv("table.csv")
+    table = pd.read_csv("table.csv")
+    fits = [smf.ols("y ~ arm + age", sheet.assign(y=row)).fit() for row in values]
+    expected = [(f.tvalues[n], f.bse[n]) for n in ("arm[T.b]", "age") for f in fits]
+    np.testing.assert_allclose(table[["statistic", "se"]], expected, rtol=1e-9)
+
+    sheet["arm"] = list("abc") * 4
+    tests = mfdp.linear_model(values, "~ arm", sheet, contrast="arm", moderated=False)
+    mfdp.explore(tests).to_csv("table.csv")
+    table = pd.read_csv("table.csv")
+    expected = [smf.ols("y ~ arm", sheet.assign(y=row)).fit().fvalue for row in values]
+    np.testing.assert_allclose(table.statistic, expected, rtol=1e-9)
+    assert table.se.isna().all()
+
+
+def test_from_counts_the_statistic_is_limmas_and_a_low_count_is_named():
+    counts = mfdp.example("yeast_counts")
+    call = {"contrast": ("strain", "mutant", "wild_type"), "counts": True}
+    page = Page(mfdp.linear_model(counts, "~ strain", yeast_sheet(counts), **call), "hypotheses")
+    page.explorer.to_csv("table.csv")
+    table = pd.read_csv("table.csv").dropna()
+    p = 2 * stats.t.sf(table.statistic.abs(), 14 + LIMMA["yeast"]["prior_df"])
+    np.testing.assert_allclose(p, table.p, rtol=1e-5)
+    np.testing.assert_allclose(table.effect / table.se, table.statistic, rtol=1e-9)
+
+    low, high = (int(each) for each in counts.mean(axis=1).to_numpy().argsort()[[0, -1]])
+    details = [page.ask("details", row=row) for row in (low, high)]
+    assert [each["whyUntested"] for each in details] == ["low count", ""]
+    assert details[0]["unit"] == "log2 normalised count"
+    page.table(search=counts.index[low])
+    assert page["_table"]["rows"][0]["whyUntested"] == "low count"

@@ -117,7 +117,7 @@ def test_filtered_names_tested_and_goes_when_it_is_given(results):
     explorer = mfdp.explore(cut, tested=10_042)
     assert repr(explorer).startswith("Reject 104 of 10,042. With 50% confidence, at most 5 ")
     assert "filtered" not in repr(explorer)
-    assert "we had 1,507 p-values, and counted the other 8,535 as 1" in explorer.to_methods()
+    assert "we had 1,507 p-values, and counted the others as 1" in explorer.to_methods()
     assert "tested=10042" in explorer.to_code()
 
 
@@ -134,11 +134,7 @@ def test_each_set_has_the_bound_of_closed_testing_at_95(name, options):
     expected = [simes.select(explorer.rejected.mask), simes.at(0.001), simes.select(chosen)]
     assert [each["side"] for each in stated] == [each.false_positives for each in expected]
 
-    paragraph = explorer.to_methods()
-    for each in expected:
-        assert f"with 95% confidence at most {each.false_positives:,}." in paragraph
-    for text in (paragraph, page["_scene"]["side"]["caption"]):
-        assert "assumes independent or positively dependent p-values" in text
+    assert "assumes independent or positively dependent" in page["_scene"]["side"]["caption"]
 
     points = np.frombuffer(page["_points"]).reshape(-1, len(columns := page["_scene"]["columns"]))
     stops = points[points[:, columns.index("isStop")] > 0, columns.index("threshold")]
@@ -152,8 +148,8 @@ def test_a_bound_at_95_does_not_stand_beside_itself(results):
 
 
 def test_the_paragraph_says_what_pooled_is_and_how_rounding_was_allowed_for(results):
-    paragraph = mfdp.explore(results.pvalue.round(6), method="pooled").to_methods()
-    for words in ("own variant", "simulation only", "independent null", "given in 6 decimals"):
+    paragraph = mfdp.explore(results.pvalue.round(4), method="pooled").to_methods()
+    for words in ("own variant", "rests on simulation", "independent null", "given in 4 decimals"):
         assert words in paragraph
 
 

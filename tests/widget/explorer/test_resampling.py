@@ -79,7 +79,10 @@ def test_the_diagnostics_tab_has_the_copies_curves(source):
     page = Page(source.pop("data"), "diagnostics", **source, confidence=0.9)
     drawn = page["_diagnostics"]["construction"]["copies"]
     counts = [[int((p <= t).sum()) for t in drawn["thresholds"]] for p in (P, *COPIES)]
-    assert drawn["data"] == counts[0]
+    # The data's curve reaches the left end of the log axis, as in the other charts.
+    thresholds = page["_diagnostics"]["construction"]["thresholds"]
+    assert drawn["data"] == [(t >= P).sum() for t in thresholds]
+    assert page["_scene"]["logEdge"] in thresholds
     assert sorted(drawn["covered"] + drawn["above"]) == sorted(counts[1:])
     # The line covers 32 of the 35 curves, and the data's is not among them.
     assert len(drawn["above"]) == 2
@@ -193,7 +196,11 @@ def test_the_code_asks_for_what_it_cannot_repeat():
 def test_the_methods_paragraph(options, words):
     tests = mfdp.resample(TABLE, **{"groups": ARMS} | options)
     paragraph = mfdp.explore(tests, confidence=0.9, gamma=0.5).to_methods()
-    for each in (*words, "90% confidence", "assumes exchangeable samples", "same null copies"):
+    for each in (
+        *words,
+        "90% confidence",
+        "assumes exchangeable samples" * ("groups" not in options),
+    ):
         assert each in paragraph
     assert paragraph.count("Permutation-based simultaneous") == 1
     assert "Simes" not in paragraph
@@ -204,9 +211,9 @@ def test_files_state_the_confidence(source):
     explorer.to_csv("table.csv")
     table = pd.read_csv("table.csv")
     assert table.adjusted.tolist() == pytest.approx(ResampledBruteForce(P, COPIES, 0.9).adjusted())
-    explorer.to_figure("figure.svg")
+    assert table.method[0] == "Resampling, 90%"
     explorer.to_html("report.html")
-    for text in (table.method[0], *map(Path.read_text, map(Path, ["figure.svg", "report.html"]))):
+    for text in (explorer.to_figure("figure.svg"), Path("report.html").read_text("utf-8")):
         assert "90% confidence" in text
         assert "exchangeable" in text
 

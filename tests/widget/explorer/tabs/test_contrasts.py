@@ -2,7 +2,6 @@
 
 import re
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -254,16 +253,9 @@ def test_what_is_said_of_an_overlap_is_about_its_ids(capsys):
         assert [each["_kept"][0][key] for key in ("size", "falsePositives")] == [size, false]
         assert f"{size} ids in both" in repr(explorer.kept["shared"])
         assert explorer.kept["shared"].mask.sum() == 2 * size
-        assert (
-            f"“shared” has {size} in both “day 4” and “day 14”, each true" in explorer.to_methods()
-        )
-        assert (
-            f"{2 * size}" not in explorer.to_methods().partition("“shared”")[2].partition(". ")[0]
-        )
-    explorer.to_figure("figure.svg")
-    cells = re.findall(r">([^<]*)</text>", Path("figure.svg").read_text())
-    at = cells.index("shared (ids in both)")
-    assert cells[at + 1 : at + 4] == [f"{size}", f"{false}", f"{real}"]
+        said = f"{real} of the {size} in “shared”, which are in both “day 4” and “day 14”, are real"
+        assert said in explorer.to_methods()
+    assert said in explorer.to_figure("figure.svg")
     exec(explorer.to_code(), {"data": STUDY, "STUDY": STUDY})
     assert re.search(
         rf"(?s)shared:.*?day 4 +day 14 +{size} +{false} +{real} ", capsys.readouterr().out

@@ -114,6 +114,18 @@ def test_an_exact_match_comes_first_and_another_letter_case_is_pointed_out():
     assert page.table(search="sp1")[:2] == ["SP1", "TSP1A"]
     assert "has 'LTF', and not 'ltf'" in page.ask("paste", text="nope ltf", mode="add")["hint"]
     assert "hint" not in page.ask("paste", text="nope LTF", mode="add")
+    assert page.ask("paste", text="ltf sp1", mode="add")["unknown"] == ["ltf", "sp1"]
+
+
+def test_ids_that_the_contrast_on_show_lacks_are_named():
+    first = pd.DataFrame({"gene": list("abc"), "p": [0.01, 0.5, 0.9]})
+    page = Page({"x": first, "y": first[:2]}, "hypotheses", "sets", sets={"s": list("acz")})
+    page.ask("contrast", contrast=1)
+    reply = page.ask("paste", text="a c z", mode="replace")
+    assert (reply["found"], reply["unknown"], reply["place"]) == (1, ["z", "c"], "'y'")
+    page.ask("set", index=0)
+    assert [page["_sets"]["rows"][0][key] for key in ("size", "unknown")] == [1, 2]
+    assert "'y' lacks 'c'." in page["_sets"]["note"]
 
 
 def test_a_files_fractions_are_sent_as_numbers_to_be_rounded(tmp_path):

@@ -97,7 +97,7 @@ def test_bad_sets(small, sets, message):
 def test_tuned_table_carries_the_caveat(small):
     explorer = mfdp.explore(small)
     explorer.retune()
-    assert explorer.analysis.sets(SETS).caveat.str.contains("no longer holds").all()
+    assert explorer.analysis.sets(SETS).caveat.eq("may not hold: tuned").all()
 
 
 def test_each_set_costs_its_own_size(results, platelets, monkeypatch):
