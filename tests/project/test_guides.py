@@ -37,8 +37,7 @@ def run(name, folder, data, question):
     """Return all the text that the guide shows, and the value of `question` at its end."""
     notebook = nbformat.read(GUIDES / f"{name}.ipynb", as_version=4)
     cell = your_data(notebook)
-    imports = [line for line in cell.source.splitlines() if line.startswith("import ")]
-    cell.source = "\n".join([*imports, *data])
+    cell.source = "\n".join(data)
     notebook.cells.append(nbformat.v4.new_code_cell(f"print(repr({question}))"))
     NotebookClient(notebook, store_widget_state=False, coalesce_streams=True).execute(cwd=folder)
     *outputs, answer = (output for each in notebook.cells for output in each.get("outputs", ()))
@@ -46,15 +45,8 @@ def run(name, folder, data, question):
     return shown, ast.literal_eval(answer.text)
 
 
-@pytest.mark.parametrize(
-    ("per_group", "method", "results"),
-    [
-        (5, "resampling", "pd.read_csv('deseq2.csv', index_col=0)"),
-        (3, "simes", "'deseq2.csv'"),
-    ],
-    ids=["ids in the index", "three a group, and ids in an unnamed column"],
-)
-def test_the_gene_guide_on_other_counts_and_another_table(tmp_path, per_group, method, results):
+@pytest.mark.parametrize(("per_group", "more"), [(5, []), (3, ["With three samples"])])
+def test_the_gene_guide_on_counts(tmp_path, per_group, more):
     random = np.random.default_rng(0)
     genes = np.array([f"g{i}" for i in range(1500)])
     sheet = pd.DataFrame({"name": [f"s{i}" for i in range(2 * per_group)]})
@@ -67,38 +59,41 @@ def test_the_gene_guide_on_other_counts_and_another_table(tmp_path, per_group, m
     counts.rename_axis(columns=None).to_csv(tmp_path / "counts.csv")
     sheet[::-1].to_csv(tmp_path / "samples.csv", index=False)
 
-    # No gene falls, 200 have no p-value, and 300 more have no padj.
-    z = random.standard_normal(1500) + 4 * (np.arange(1500) < 200)
-    change, p = np.maximum(0.3 * z, -0.9), 2 * stats.norm.sf(np.abs(z))
-    p[1300:] = np.nan
-    table = pd.DataFrame({"baseMean": 50.0, "log2FoldChange": change, "pvalue": p}, index=genes)
-    table["padj"] = pd.Series(stats.false_discovery_control(p[:1000]), genes[:1000])
-    table.to_csv(tmp_path / "deseq2.csv", na_rep="NA")
-
-    data = [
-        "counts, sheet = pd.read_csv('counts.csv', index_col=0), pd.read_csv('samples.csv')",
-        "design, contrast, strata = '~ diet', ('diet', 'fasted', 'fed'), None",
-        f"method, confidence, results = {method!r}, 0.95, {results}",
-    ]
-    question = (
-        "(explorer.rejected.ids.tolist(), explorer.analysis.to_frame().effect[:120].tolist(),"
-        " {name: each.ids.tolist() for name, each in deseq.kept.items()})"
-    )
-    shown, (rejected, effects, kept) = run("gene-expression", tmp_path, data, question)
+    data = followed("gene-expression", "Or your files", "And your question", *more)
+    question = "explorer.rejected.ids.tolist(), genes.effect[:120].tolist()"
+    shown, (rejected, effects) = run("gene-expression", tmp_path, data, f"({question})")
 
     assert set(genes[:120]) <= set(rejected)
     assert len(rejected) < 140
     assert np.median(effects) == pytest.approx(np.log2(8), abs=0.25)
     assert f"Reject {len(rejected)} of 1,400. With 95% confidence" in shown
-    assert f"~ diet to each row, on {len(sheet)} samples" in shown
+    assert f"~ diet to each row in {len(sheet)} samples" in shown
     assert genes[0] in (tmp_path / "exports" / "genes.csv").read_text(encoding="utf-8")
-    assert (tmp_path / "exports" / "volcano.png").exists()
+    assert "against fasted − fed, log2" in shown  # The figure's caption.
 
-    assert f"Reject {mfdp.analyze(p).reject(0.1).size} of 1,300." in shown
-    assert kept == {"up": genes[(p < 0.001) & (change > 1)].tolist()}
-    cut = p[(p < 0.01) & (np.abs(change) > 0.25)]
-    honest = mfdp.analyze(cut, method="pooled", tested=1300).reject(0.1)
-    assert f"{cut.size} of 1,300 tests are in the list.\n{honest}" in shown
+
+@pytest.mark.parametrize("has_effects", [True, False])
+def test_the_gene_guide_on_a_table_of_results(tmp_path, has_effects):
+    # No gene falls, 200 have no p-value, and 300 more have no padj.
+    genes = np.array([f"g{i}" for i in range(1500)])
+    z = np.random.default_rng(0).standard_normal(1500) + 4 * (np.arange(1500) < 200)
+    change, p = np.maximum(0.3 * z, -0.9), 2 * stats.norm.sf(np.abs(z))
+    p[1300:], change[1300:] = np.nan, 3
+    table = pd.DataFrame({"baseMean": 50.0, "log2FoldChange": change, "pvalue": p}, index=genes)
+    table["padj"] = pd.Series(stats.false_discovery_control(p[:1000]), genes[:1000])
+    table = table if has_effects else table.drop(columns="log2FoldChange")
+    table.to_csv(tmp_path / "deseq2.csv", na_rep="NA")
+
+    question = "{name: each.ids.tolist() for name, each in explorer.kept.items()}"
+    data = followed("gene-expression", "Or only the whole table")
+    shown, kept = run("gene-expression", tmp_path, data, question)
+
+    listed = mfdp.adjust(p) <= 0.1
+    assert kept == ({"twofold up": genes[listed & (change > 1)].tolist()} if has_effects else {})
+    assert "in 1,300 tests (leaving out 200 missing)" in shown
+    assert shown.count(f"we rejected {listed.sum()} hypotheses") == 2  # Caption and paragraph.
+    assert pd.read_csv(tmp_path / "exports" / "genes.csv").rejected.tolist() == listed.tolist()
+    assert (tmp_path / "exports" / "volcano.png").exists()
 
 
 def test_the_contrasts_guide_on_the_counts_of_a_time_course(tmp_path):
@@ -109,22 +104,19 @@ def test_the_contrasts_guide_on_the_counts_of_a_time_course(tmp_path):
     means[100:150, day == 14] /= 6
     size = 50 * random.lognormal(size=(1200, 1))
     pd.DataFrame(random.negative_binomial(size, size / (size + means))).add_prefix("s").to_csv(
-        tmp_path / "counts.csv"
+        tmp_path / "values.csv"
     )
-    data = [
-        "import pandas as pd",
-        f"samples, sheet = pd.read_csv('counts.csv', index_col=0), {{'day': {day.tolist()}}}",
-        "contrasts = {f'day {n}': ('day', n, 0) for n in (4, 14)}",
-        "design, are_counts, confidence = '~ C(day)', True, 0.9",
-    ]
+    sheet = pd.DataFrame({"sample": [f"s{i}" for i in range(18)], "day": day})
+    sheet.to_csv(tmp_path / "samples.csv", index=False)
+    data = followed("contrasts", "Or your files", "And your model", "And your contr", "For the raw")
     question = (
         "(rejected.within('day 14').down.ids.tolist(), overlaps.iloc[0, :3].astype(int).tolist())"
     )
     shown, (down, (both, _, real)) = run("contrasts", tmp_path, data, question)
 
-    assert set(range(100, 150)) <= set(down)
+    assert set(range(100, 150)) <= set(map(int, down))
     assert 85 <= real <= 100 <= both < 110
-    assert f"Of the {both} rejected in both “day 4” and “day 14”, at least {real} are real" in shown
+    assert shown.count("Per contrast we rejected (at most false): “day 4”") == 2
     assert (tmp_path / "exports" / "contrasts.png").exists()
 
 
@@ -139,12 +131,9 @@ def test_the_gwas_guide_on_a_file_of_plink_2(tmp_path):
     p[4510], p[500], p[7] = 1e-7, 2e-7, np.nan
     table = pd.DataFrame({"#CHROM": chromosome, "POS": position, "ID": ".", "TEST": "ADD", "P": p})
     table = pd.concat([table, table.assign(TEST="AGE", P=1e-30)]).sample(frac=1, random_state=0)
-    table.to_csv(tmp_path / "trait.glm", sep="\t", index=False, na_rep="NA", float_format="%.6g")
+    table.to_csv(tmp_path / "trait.tsv", sep="\t", index=False, na_rep="NA", float_format="%.6g")
 
-    data = [
-        r"""study = pd.read_csv("trait.glm", sep=r"\s+").query("TEST == 'ADD'")""",
-        "chromosome, position = '#CHROM', 'POS'",
-    ]
+    data = followed("gwas", "Or your file", "From PLINK 2")
     question = "{name: sorted(study.POS[each.mask]) for name, each in explorer.kept.items()}"
     shown, kept = run("gwas", tmp_path, data, question)
 
@@ -157,6 +146,22 @@ def test_the_gwas_guide_on_a_file_of_plink_2(tmp_path):
     assert f"λ = {np.nanmedian(stats.norm.isf(p / 2) ** 2) / 0.45494:.2f}" in shown
     assert "in truth" not in shown
     assert (tmp_path / "exports" / "manhattan.png").exists()
+
+
+def test_the_gwas_guide_on_a_harmonised_file(tmp_path):
+    p = np.random.default_rng(0).uniform(0.002, 1, 3000)
+    p[1499:1502] = 1e-12, 1e-20, 1e-11
+    table = pd.DataFrame({"hm_chrom": np.repeat([1, 2, 3], 1000), "hm_pos": 10_000})
+    table["hm_pos"] *= np.tile(np.arange(1, 1001), 3)
+    table.loc[7] = np.nan  # It could not be harmonised.
+    table = table.assign(hm_beta=np.cos(np.arange(3000)), p_value=p)
+    table.to_csv(tmp_path / "trait.tsv", sep="\t", index=False, na_rep="NA", float_format="%.9g")
+    assert mfdp.analyze(tmp_path / "trait.tsv").method == "simes"
+
+    data = followed("gwas", "Or your file", "From the GWAS Catalog")
+    shown, kept = run("gwas", tmp_path, data, "list(explorer.kept)")
+    assert kept[0] == "chr2:5.0 Mb"
+    assert "−log₁₀ p against chromosome." in shown
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from mfdp_widget.errors import InputError
-from tests import reproduction as paper
-from tests.reproduction.published import POWER_FIGURES
+from notebooks import reproduction as paper
+from notebooks.reproduction.published import POWER_FIGURES
 from tests.reproduction.report import fill, markdown, side_by_side, verdict
 
 _BLOCKS = ("table 1", "table 2", "fdr", "table 3", "table 4", "figures", "orderings")

@@ -9,11 +9,11 @@ import pytest
 
 import mfdp_widget as mfdp
 from mfdp_widget.simulate import Draw
-from tests import reproduction as paper
+from notebooks import reproduction as paper
+from notebooks.reproduction.published import BH_POWER, GAMMAS
+from notebooks.reproduction.tables import fdp_over_alpha
 from tests.reproduction.__main__ import main, reproduce
-from tests.reproduction.published import BH_POWER, GAMMAS
 from tests.reproduction.report import fill, verdict
-from tests.reproduction.tables import fdp_over_alpha
 
 pytestmark = pytest.mark.long
 

@@ -104,8 +104,9 @@ _LABEL = _any_of(
     r"variables? parameters? predictors? hypothes[ie]s"
 )
 _GROUPING = _any_of(r"samples? cluster contrast comparison study batch chr\w* leading core")
-CHROMOSOME = re.compile(r"(?:hg\d+ ?)?(?:chr|chrom|chromosome)(?: name| id)?|seqnames?")
-POSITION = re.compile(r"(?:gen|chr ?)?pos(?:ition)?(?: \w+)?|bp|ps|base pair location|mapinfo")
+# The GWAS Catalog puts "hm" before its harmonised columns.
+CHROMOSOME = re.compile(r"(?:hg\d+ ?|hm )?(?:chr|chrom|chromosome)(?: name| id)?|seqnames?")
+POSITION = re.compile(r"(?:gen|chr ?|hm )?pos(?:ition)?(?: \w+)?|bp|ps|base pair location|mapinfo")
 _NO_NAME = re.compile(r"|unnamed \d+|(?:v|x|col|column|var|field) ?\d*|\d+|values?|index|row")
 
 

@@ -1,5 +1,6 @@
 """The explorer as a results browser on a laptop: its height, names, zoom and kept selections."""
 
+import re
 from itertools import combinations
 
 import pandas as pd
@@ -213,7 +214,10 @@ def test_the_volcano_and_your_columns_download(show):
         with view.page.expect_download() as download:
             view.root.get_by_role("menuitem", name=item).click()
         files[download.value.suggested_filename] = download.value.path()
-    table = pd.read_csv(files["mfdp-table.csv"])
+        if "Volcano" in item:
+            caption = view.root.get_by_role("textbox", name="Caption of mfdp-volcano.svg")
+            expect(caption).to_have_value(re.compile("^Each point is one test"))
+    table = pd.read_csv(files["mfdp-table-all-columns.csv"])
     assert f">{table.symbol[table.p.idxmin()]}</text>" in files["mfdp-volcano.svg"].read_text(
         "utf-8"
     )
@@ -251,3 +255,45 @@ def test_a_gene_shows_its_values_against_the_number_that_is_tested(notebook, sho
     drawn = points.evaluate_all("(all) => all.map((each) => each.cx.baseVal.value)")
     ages = notebook.python(f"sorted({patients}.age.dropna())")
     assert pd.Series(drawn).corr(pd.Series(ages)) > 0.9999
+
+
+def test_the_foot_is_one_line_that_opens(view):
+    foot = view.root.locator(".mfdp-statements caption")
+    assert foot.inner_text().startswith("These statements hold together, with 50% confidence.")
+    assert foot.bounding_box()["height"] < 30
+    foot.locator("summary").press("Enter")
+    expect(foot).to_contain_text("crowd no more near 0", use_inner_text=True)
+
+
+def test_the_overview_clears_a_selection_and_shift_adds_all_that_match(notebook, show):
+    view = show(f"{NAMED}, selection={RANKED[:3]}")
+    panel = view.open("Hypotheses")
+    panel.get_by_role("searchbox").fill("TSPAN6")
+    expect(panel.locator("tbody tr")).to_have_count(1)
+    view.button("Select all that match").click(modifiers=["Shift"])
+    expect(panel.locator(".mfdp-selection-words")).to_contain_text("of these 4")
+    view.open("Overview").get_by_role("button", name="Clear selection").click()
+    expect(view.rows).to_have_count(2)
+    assert notebook.python("explorer.selection") == []
+
+
+def test_undo_says_that_low_counts_stay_out(show):
+    view = show(f"{NAMED}.assign(baseMean=lambda t: 1 + 50 * (t.index % 3))")
+    view.type("Target FDP", "0.1")
+    view.button("Leave out low counts").click()
+    expect(view.sentence).to_contain_text("of 6,694")
+    view.root.press("Control+z")
+    expect(view.root.get_by_text("cannot be undone")).to_be_visible()
+
+
+def test_long_names_of_sets_fit_a_small_laptop(show):
+    name = "HALLMARK_EPITHELIAL_MESENCHYMAL_TRANSITION"
+    view = show(f"{NAMED}, sets={{f'{name}_{{i}}': {RANKED[:30]} for i in range(30)}}")
+    view.page.set_viewport_size({"width": 1280, "height": 720})
+    panel = view.open("Sets")
+    (row := panel.locator("tbody tr").first).click()
+    words = panel.locator(".mfdp-selection-words")
+    expect(words).to_contain_text("of these 30")
+    assert row.bounding_box()["height"] < 35
+    box = words.bounding_box()
+    assert box["y"] + box["height"] - view.root.bounding_box()["y"] <= 600

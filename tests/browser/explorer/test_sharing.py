@@ -85,7 +85,7 @@ def test_methods_by_keyboard_where_the_clipboard_is_refused(view):
     expect(text).to_be_focused()
     view.page.evaluate("() => { delete navigator.clipboard.writeText }")
     selected = text.evaluate("(box) => box.value.slice(box.selectionStart, box.selectionEnd)")
-    assert "65 hypotheses were rejected" in selected
+    assert "we rejected 65 hypotheses" in selected
     text.press("Escape")
     expect(view.button("Export")).to_be_focused()
     expect(view.root.get_by_role("dialog")).to_have_count(0)
@@ -105,4 +105,5 @@ def test_menu_downloads_each_file(view):
     assert files["PNG"].read_bytes().startswith(b"\x89PNG")
     assert b">0.08</text>" in files["SVG"].read_bytes()  # A tick of the linear axis.
     assert files["PDF"].read_bytes().startswith(b"%PDF")
-    assert all(b"Reject 175 of 10,042." in files[kind].read_bytes() for kind in ("SVG", "HTML"))
+    assert b"Of the 175 rejected" in files["SVG"].read_bytes()
+    assert b"Reject 175 of 10,042." in files["HTML"].read_bytes()

@@ -13,7 +13,8 @@ from mfdp_widget.inputs.examples import example
 from mfdp_widget.simulate.runner import Runner, mean_and_se
 from mfdp_widget.simulate.scenarios import Draw, Scenario
 from mfdp_widget.simulate.studies import error_rate, power
-from tests.reproduction import published
+
+from . import published
 
 _DESIRED_REJECTIONS = 20
 _LOWEST_ALPHA, _HIGHEST_ALPHA = 0.01, 0.2

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from mfdp_widget.display.promise import Promise
 from mfdp_widget.simulate.scenarios import Scenario
 from mfdp_widget.simulate.studies import power
-from tests.reproduction import published
+
+from . import published
 
 # The paper's line styles, in Okabe and Ito's colours.
 _LINES: dict[str, dict[str, Any]] = {
