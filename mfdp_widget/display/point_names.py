@@ -1,4 +1,8 @@
-"""Write names beside the points of a matplotlib plot, so that none covers another or its line."""
+"""Write names beside the points of a matplotlib plot, so that none covers another or its line.
+
+textalloc leaves out selected names, and draws lines through others. The page lays out its own
+names, since it must zoom with no kernel.
+"""
 
 import math
 from itertools import product

@@ -1,4 +1,7 @@
-"""How the user wrote the arguments of `explore`, so that generated code can write them again."""
+"""How the user wrote the arguments of `explore`, so that generated code can write them again.
+
+To look a variable up by its value would find `table`, but not `table["p"]`.
+"""
 
 import ast
 import builtins

@@ -1,4 +1,8 @@
-"""What the kernel sends to the browser. `js/src/kernel/traits.ts` describes the same shapes."""
+"""What the kernel sends to the browser. `js/src/kernel/traits.ts` describes the same shapes.
+
+All that is drawn goes in traits, which coalesce during a drag and survive a reload; messages carry
+only one-off requests. The scene has the exact statement at each round value where a drag can rest.
+"""
 
 from collections.abc import Iterable
 

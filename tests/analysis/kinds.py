@@ -1,6 +1,6 @@
 """Kinds of p-values with a known truth, and what the default makes of them.
 
-`python -m tests.analysis.kinds` prints the tables of docs/diagnostics.md.
+`python -m tests.analysis.kinds` prints the tables of docs/evidence.md.
 """
 
 import sys

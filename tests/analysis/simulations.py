@@ -1,6 +1,6 @@
 """How often the bounds on directions, on contrasts and after leaving out low counts fail.
 
-Run as a module, it prints the tables of docs/contrasts.md and docs/low-counts.md. The tests run it
+Run as a module, it prints the tables of docs/evidence.md. The tests run it
 more briefly.
 """
 

@@ -1,4 +1,4 @@
-"""Draws docs/images/symmetry.png, for the argument in docs/method.md. Run `make screenshot`."""
+"""Draws docs/images/symmetry.png, for the argument in docs/proofs.md. Run `make screenshot`."""
 
 from pathlib import Path
 

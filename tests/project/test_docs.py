@@ -46,3 +46,7 @@ def test_the_architecture_names_files_that_exist():
 def test_the_citation_and_the_changelog_have_the_version():
     assert f"\nversion: {mfdp.__version__}\n" in text_of(ROOT / "CITATION.cff")
     assert re.search(r"^## (.*)", text_of(PAGES[1]), re.MULTILINE)[1] == mfdp.__version__
+
+
+def test_the_manual_stays_short():
+    assert sum(len(text_of(page).split()) for page in PAGES) < 25_000

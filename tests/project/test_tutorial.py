@@ -19,4 +19,4 @@ def test_it_leaves_its_exports_and_can_be_typed_again():
         exec("".join(each.source for each in examples), {})
     assert [path.read_text() for path in own] == ["mine"] * 3
     left = {path.name for path in Path("mfdp-tutorial").iterdir()}
-    assert left >= {"choices.json", "genes.csv", "volcano.pdf", "methods.txt"}
+    assert left >= {"choices.json", "genes.csv", "volcano.pdf", "caption.txt", "methods.txt"}

@@ -1,4 +1,8 @@
-"""The text of the workshop and the guides. nbval checks their cells."""
+"""The text of the workshop and the guides. nbval checks their cells.
+
+The output after a prediction is folded, but JupyterLab still shows its first line, so that line
+must give nothing away.
+"""
 
 import re
 from itertools import pairwise

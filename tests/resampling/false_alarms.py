@@ -1,6 +1,6 @@
 """Sound studies of many shapes, and how often they are refused.
 
-Run as a module, it prints the table of docs/diagnostics.md.
+Run as a module, it prints the false alarms of docs/evidence.md.
 """
 
 import re

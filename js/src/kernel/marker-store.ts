@@ -1,4 +1,14 @@
-/** Where one view's markers are, and which of the kernel's answers to show for them. */
+/**
+ * Where one view's markers are, and which of the kernel's answers to show for them.
+ *
+ * 1. A drag moves the marker at once and sets its trait. Until release the pointer owns that
+ *    marker, so a late update cannot pull it back.
+ * 2. The kernel clamps the value and answers with one update. Until then the view is "pending".
+ * 3. A drag that ends while pending also sends its values as a message, which hosts do not hold
+ *    back as they do traits. Any later cell sees them, so the scene's answer can show at once.
+ * 4. With no answer it turns "silent": the markers snap to the stops, and the numbers come from the
+ *    scene. The one-file report works that way from the start.
+ */
 
 import { least } from "d3-array";
 import { listen, PATIENCE_MS, save } from "./model";

@@ -1,4 +1,7 @@
-/** What the kernel sends. `mfdp_widget/widget/presenter.py` builds the same shapes. */
+/**
+ * What the kernel sends. `mfdp_widget/widget/presenter.py` builds the same shapes.
+ * Pyodide sends None as undefined and does not read null, so compare with `== null` and send none.
+ */
 
 import type { AnyModel } from "@anywidget/types";
 

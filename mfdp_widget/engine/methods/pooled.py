@@ -1,6 +1,6 @@
 """The pooled envelope: the whole upper half counts the nulls, and their number sets the slope.
 
-It goes beyond the paper. `docs/pooled.md` has the proof.
+It goes beyond the paper. `docs/proofs.md` has the proof.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The resampled envelope: the lowest line that covers enough of the null copies.
 
-The paper's method is the case of one copy, the mirror image. `docs/resampling.md` has the proof.
+The paper's method is the case of one copy, the mirror image. `docs/proofs.md` has the proof.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Solve to six digits, so that all platforms agree and exact arithmetic applies to the result."""
+"""Solve to six digits, so that all platforms agree and exact arithmetic applies to the result.
+
+scipy's solver would leave the last digits to the platform, and the Compare tab runs without scipy.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""Find the separator of a text file: the one under which its first lines make the best table."""
+"""Find the separator of a text file: the one under which its first lines make the best table.
+
+`csv.Sniffer` finds none in some real files, such as those that PLINK and MAGMA align by spaces.
+"""
 
 import re
 from collections.abc import Iterable

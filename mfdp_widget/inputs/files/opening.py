@@ -1,4 +1,7 @@
-"""From a local file to its bytes, through any compression."""
+"""From a local file to its bytes, through any compression.
+
+The first bytes tell the kind. pandas and fsspec go by the name, and JupyterLite has no xopen.
+"""
 
 import bz2
 import gzip

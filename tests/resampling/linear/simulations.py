@@ -1,6 +1,6 @@
 """How often the bounds of `linear_model` fail, where the truth is known.
 
-Run as a module, it prints the table of docs/linear-models.md, given the repeats and perhaps a
+Run as a module, it prints the table of docs/evidence.md, given the repeats and perhaps a
 pattern for the studies' names. The tests run it more briefly.
 """
 

@@ -25,7 +25,7 @@ def test_studies_fail_no_more_often_than_stated(name):
     # Weights are fitted to the data, so the studies on spread get the closer look.
     repeats = 250 if getattr(STUDIES[name], "func", None) is unequal_spread else 60
     at_50, at_95, refused, _ = rates(name, repeats, METHODS[:2])
-    # With heavy tails only the 95% holds: docs/linear-models.md states 0.58 at 50%.
+    # With heavy tails only the 95% holds: docs/evidence.md states 0.58 at 50%.
     stated = 0.58 if "heavy tails" in name else 0.5
     assert at_50 <= stated + margin(0.5, repeats)
     assert at_95 <= 0.05 + margin(0.05, repeats)
