@@ -20,7 +20,7 @@ from mfdp_widget.display.promise import Promise
 from mfdp_widget.errors import InputError, MFDPWarning
 from mfdp_widget.export import notebooks
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.record import last_call
+from mfdp_widget.export.records.record import last_call
 from mfdp_widget.export.state import State
 from mfdp_widget.export.writing import as_file, as_path, refuse_to_overwrite, write_atomically
 from mfdp_widget.facade import unwrap

@@ -14,7 +14,7 @@ from mfdp_widget.analysis.subset import Subset
 from mfdp_widget.engine.methods import MIRROR
 from mfdp_widget.export.call_source import Origin, free_names, is_constant, literal
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.record_format import unique_ids
+from mfdp_widget.export.records.record_format import unique_ids
 from mfdp_widget.inputs.ids.text import plain_ids
 from mfdp_widget.inputs.values.scales import Student
 from mfdp_widget.inputs.where import GivenMask

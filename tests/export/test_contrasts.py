@@ -182,7 +182,7 @@ def test_only_the_advised_change_of_where_is_no_tuning(steps, m, is_tuned, on_ad
             page = Page(data, where=where, record="state.json", selection=["g1"])
     explorer = page.explorer
     assert (explorer.analysis.m, explorer.tuned, explorer.selection) == (m, is_tuned, ["g1"])
-    assert ("on the software's advice" in explorer.to_methods()) == on_advice
+    assert ("as the software advised" in explorer.to_methods()) == on_advice
 
 
 def test_the_advised_rule_is_tuning_where_no_note_advised_it():

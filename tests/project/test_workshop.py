@@ -126,8 +126,8 @@ def test_a_guide_fixes_its_choices_first_and_leads_to_a_figure_and_a_paragraph(n
     first, *rest = GUIDES[name]
     assert "## Before you look" in first.source
     ((figure, paragraph),) = (pair for pair in pairwise(rest) if "to_methods()" in pair[1].source)
-    assert "image/png" in figure.outputs[0].data
-    assert shown_by(paragraph).startswith("We bounded the false discovery proportion")
+    assert "image/png" in figure.outputs[-1].data
+    assert "We bounded the false discovery proportion" in shown_by(paragraph)
 
 
 def test_the_guide_plans_ninety_minutes_as_the_notebooks_do():

@@ -8,7 +8,7 @@ from mfdp_widget.analysis.analysis import Analysis
 from mfdp_widget.analysis.options import check_gamma, check_threshold_list
 from mfdp_widget.display.stops import default_threshold
 from mfdp_widget.export.call_source import Origin
-from mfdp_widget.export.record import Record
+from mfdp_widget.export.records.record import Record
 from mfdp_widget.export.state import Kept, State
 from mfdp_widget.export.writing import PathLike
 from mfdp_widget.facade import unwrap, wrap

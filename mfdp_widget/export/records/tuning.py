@@ -8,8 +8,8 @@ from mfdp_widget.analysis.diagnostics.low_counts import low_counts
 from mfdp_widget.analysis.fit import Fit
 from mfdp_widget.engine.arrays import Curve
 from mfdp_widget.engine.methods import METHODS, MIRROR
-from mfdp_widget.export.fingerprint import describe_copies, digest
-from mfdp_widget.export.record_format import HOLD_SETTINGS, Json
+from mfdp_widget.export.records.fingerprint import describe_copies, digest
+from mfdp_widget.export.records.record_format import HOLD_SETTINGS, Json
 from mfdp_widget.inputs.where import Rule, checked_where
 
 # All that must be fixed beforehand, but for c. Both envelopes hold together, so not `improved`.

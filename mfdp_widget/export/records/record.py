@@ -14,10 +14,10 @@ from mfdp_widget.analysis.overlaps import as_overlap
 from mfdp_widget.analysis.selection import Selection
 from mfdp_widget.display.placement import WHOLE
 from mfdp_widget.errors import InputError
-from mfdp_widget.export import migration, record_format, tuning
 from mfdp_widget.export.findings import Findings
-from mfdp_widget.export.fingerprint import difference, fingerprint
-from mfdp_widget.export.record_format import DamagedRecordError, Json
+from mfdp_widget.export.records import migration, record_format, tuning
+from mfdp_widget.export.records.fingerprint import difference, fingerprint
+from mfdp_widget.export.records.record_format import DamagedRecordError, Json
 from mfdp_widget.export.state import SelectedIds, View
 from mfdp_widget.export.writing import PathLike, as_file, locked, write_atomically
 from mfdp_widget.facade import wrap

@@ -13,9 +13,9 @@ import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
 from mfdp_widget.engine.arrays import Counts
-from mfdp_widget.export import record_format
-from mfdp_widget.export.fingerprint import describe_copies, difference, digest, ids_digest
-from mfdp_widget.export.record_format import Json
+from mfdp_widget.export.records import record_format
+from mfdp_widget.export.records.fingerprint import describe_copies, difference, digest, ids_digest
+from mfdp_widget.export.records.record_format import Json
 from mfdp_widget.export.state import View
 from mfdp_widget.inputs.dataset import Dataset
 from mfdp_widget.inputs.held_objects import SCANPY_RANK
