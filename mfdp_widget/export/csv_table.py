@@ -144,8 +144,9 @@ def numbers(values: NDArray[np.float64], decimal: str = ".") -> Iterator[str]:
 def delimited(rows: Iterable[Iterable[str]], separator: str, decimal: str = ".") -> Iterator[bytes]:
     """Yield rows of text, a block at a time."""
     # A spreadsheet may split at any separator. The writer quotes a cell that has a character of
-    # the line's end, so they all go in there at first.
-    end, rows = f"\r\n\x03;\t{',' * (decimal != ',')}", iter(rows)
+    # the line's end, so the others go in there at first.
+    others = "".join(each for each in ",;\t" if each not in (separator, decimal))
+    end, rows = f"\r\n\x03{others}", iter(rows)
     while block := list(itertools.islice(rows, _ROWS_AT_ONCE)):
         csv.writer(text := io.StringIO(), delimiter=separator, lineterminator=end).writerows(block)
         yield encode(text.getvalue().replace(end, "\n"))
