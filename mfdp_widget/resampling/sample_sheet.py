@@ -1,6 +1,7 @@
 """Match what is known of the samples, such as their groups, to the columns of the measurements."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Set
 from typing import Any
 
@@ -12,7 +13,7 @@ from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.columns.names import words
 from mfdp_widget.inputs.ids.matching import as_series_if_named, is_numbering
 from mfdp_widget.inputs.ids.text import as_ids, id_texts
-from mfdp_widget.inputs.values.number_text import is_number
+from mfdp_widget.inputs.values.number_text import SPREADSHEET_ERRORS, is_number
 from mfdp_widget.inputs.values.numbers import is_pandas
 from mfdp_widget.resampling.samples import Samples, as_pandas_if_frame
 from mfdp_widget.text import listed, show
@@ -24,7 +25,7 @@ _NAMES_LABELS = re.compile(
     r"|chip|slide|flowcell|scanner|cluster)(?: ?(?:id|no|nr|num|number|code))?$"
 )
 # Fewer than for numbers, since "None" or "ND" may well be a level.
-_MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A")
+_MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", *map(str.upper, SPREADSHEET_ERRORS))
 # In a genotype, capitals are all that tells "Aa" from "aa".
 _GENOTYPE = re.compile(r"(?:([a-z])/?\1[ ;]*)+")
 
@@ -137,16 +138,17 @@ def is_fixed_within(units: Counts, codes: Counts) -> bool:
 
 
 def levels_alike(levels: Iterable[Any], name: str) -> Diagnostic | None:
-    """Object to levels that differ only in capitals."""
+    """Object to levels that differ only in capitals, in their width or in a final stop."""
     spellings: dict[str, list[str]] = {}
     for level in levels:
         if isinstance(level, str) and not _GENOTYPE.fullmatch(level.casefold()):
-            spellings.setdefault(level.casefold(), []).append(level)
+            plain = unicodedata.normalize("NFKC", level).casefold().rstrip(".,;")
+            spellings.setdefault(plain or level, []).append(level)
     if not (alike := next((each for each in spellings.values() if len(each) > 1), None)):
         return None
     message = (
-        f"{name} has the levels {listed(alike)}, which differ only in capitals. If they are one "
-        "group, spell it one way."
+        f"{name} has the levels {listed(alike)}, which differ only in capitals or typography. If "
+        "they are one group, spell it one way."
     )
     return Diagnostic("levels_alike", "warning", message)
 

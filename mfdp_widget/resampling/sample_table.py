@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mfdp_widget.diagnostic import Diagnostic
+from mfdp_widget.engine.arrays import Floats
 from mfdp_widget.errors import InputError
 from mfdp_widget.inputs.building import numbers_in
 from mfdp_widget.inputs.columns.column import Column, columns_of_frame
@@ -43,6 +44,7 @@ def of_file(path: Any, names: Sequence[Any]) -> Samples:
     values = np.empty((len(table.columns[0].values), len(taken)))
     for at, column in enumerate(taken):
         values[:, at] = numbers_in(table, column, "The measurements")[0]
+    _refuse_thousands(values)
     first = others[0] if others and not others[0].position else None
     ids = table.ids or find_ids(others, None, None) or first
     others = _without(others, [ids])
@@ -67,6 +69,7 @@ def of_frame(frame: Any, names: Sequence[Any]) -> Samples:
     values = np.empty((len(frame), len(taken)))
     for at, column in enumerate(taken):
         values[:, at] = as_numbers(column.values, f"The measurements in column {show(column.name)}")
+    _refuse_thousands(values)
     own_names = frame.columns[[column.position for column in taken]]
     return Samples(
         values,
@@ -76,6 +79,24 @@ def of_frame(frame: Any, names: Sequence[Any]) -> Samples:
         lost_a_column=has_ids,
         notes=notes + _set_aside(others[has_ids:]),
     )
+
+
+def _refuse_thousands(values: Floats) -> None:
+    """Refuse whole numbers whose thousands were marked, so that 1,232 was read as 1.232.
+
+    They then run from 1 to 999, and a row that crosses a thousand has values at both ends.
+    """
+    highest = np.fmax.reduce(values, axis=1, initial=0)
+    if highest.max(initial=0) >= 1000 or ((values > 0) & (values < 1)).any():
+        return
+    for row in values[(highest >= 500) & (highest % 1 == 0)]:
+        has_three_decimals = (row == row.round(3)) & (row != row.round(2))
+        if (small := row[has_three_decimals & (row > 1) & (row < 2)]).size:
+            raise InputError(
+                f"The measurements seem to have a mark between their thousands: a row has "
+                f"{np.nanmax(row):g} beside {small[0]:.3f}, which may mean {1000 * small[0]:.0f}. "
+                "Save the table without thousands separators."
+            )
 
 
 def _ids_in(column: Column) -> list[Any]:

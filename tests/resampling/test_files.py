@@ -117,6 +117,36 @@ def test_slips_are_refused(tmp_path, table, message):
         model(file, SHEET)
 
 
+@pytest.mark.parametrize(("mark", "separator"), [(",", ","), (",", "\t"), (".", ";")])
+def test_thousands_are_not_taken_for_decimals(tmp_path, mark, separator):
+    marked = COUNTS.map(lambda count: f"{count:,}".replace(",", mark))
+    marked.to_csv(file := tmp_path / "counts.csv", sep=separator)
+    for samples in (file, pd.read_csv(file, sep=separator, index_col=0, decimal=mark)):
+        with pytest.raises(mfdp.InputError, match=r"may mean 1\d{3}\. .*thousands separators"):
+            model(samples, SHEET)
+
+
+def test_true_decimals_are_not_taken_for_thousands(tmp_path):
+    low = COUNTS[COUNTS.max(axis=1) < 1000].astype(float)
+    imputed = low.mask(np.eye(*low.shape, dtype=bool), low.mean(axis=1), axis=0)
+    for table, counts in ((np.log2(1 + COUNTS), False), (imputed, True), (COUNTS / 7, True)):
+        table.round(3).to_csv(file := tmp_path / "a.csv")
+        p = [
+            mfdp.linear_model(each, "~ strain", sheet, contrast="strain", counts=counts).p
+            for each, sheet in ((file, SHEET), (table.round(3).to_numpy(), SHEET[["strain"]]))
+        ]
+        np.testing.assert_allclose(*p, rtol=1e-9)
+
+
+def test_a_spreadsheets_error_in_the_sheet_is_missing_and_other_text_is_named(tmp_path):
+    file, doses = tmp_path / "sheet.csv", list(SHEET.dose[1:])
+    SHEET.assign(dose=["#DIV/0!", *doses]).to_csv(file, index=False)
+    np.testing.assert_allclose(model(COUNTS, file).p, model(COUNTS.iloc[:, 1:], SHEET[1:]).p)
+    SHEET.assign(dose=["about 1", *range(7)]).to_csv(file, index=False)
+    with pytest.raises(mfdp.InputError, match=r"'dose' takes 7.*text among its numbers"):
+        model(COUNTS, file)
+
+
 def test_times_as_ids_stay_numbers(tmp_path):
     times = np.arange(200) / 4 - 10
     np.log2(1 + COUNTS).set_axis(pd.Index([f"{t:g}" for t in times], name="ms")).to_csv(

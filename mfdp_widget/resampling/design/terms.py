@@ -139,10 +139,12 @@ def no_freedom(size: int, terms: list[Term], *more: str) -> InputError:
     """Return the error for a design that has as many columns as there are samples."""
     largest = sorted((term for term in terms if term.variables), key=lambda t: -len(t.names))[:5]
     taken = [*(f"{show(str(term))} takes {len(term.names):,}" for term in largest), *more]
+    is_wide = largest and 2 * len(largest[0].names) > size
+    hint = " A column with any text among its numbers is a factor." if is_wide else ""
     return InputError(
         f"The design leaves no residual degrees of freedom: there are "
         f"{counted(size, 'sample', 'samples')}, and beside the intercept {', '.join(taken)}. "
-        "Drop a term, or use more samples: a test needs replicates."
+        f"Drop a term, or use more samples: a test needs replicates.{hint}"
     )
 
 

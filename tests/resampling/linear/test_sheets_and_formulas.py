@@ -80,6 +80,9 @@ def test_spaces_are_stripped():
 def test_capitals_are_refused_but_in_genotypes(call):
     with pytest.raises(mfdp.InputError, match=r"'[dD]1', '[dD]1', which differ only in capitals"):
         call(["d1", "D1", "d2"] * 8)
+    for stray in ("d1.", "\uff44\uff11"):
+        with pytest.raises(mfdp.InputError, match="which differ only in capitals or typography"):
+            call(["d1", stray, "d2"] * 8)
     assert not found(call(["AA", "Aa", "aa"] * 8), "levels_alike")
 
 
