@@ -84,6 +84,11 @@ class Fit:
         """The null copies, if they set the slope."""
         return self.dataset.copies if self.settings.method.needs_copies else None
 
+    @property
+    def assumption(self) -> str:
+        """Completes "which assumes …". Null copies word it for their own design."""
+        return (self.copies or self.settings.method).assumption
+
     @cached_property
     def promise(self) -> Promise:
         """The method and confidence of the bounds, and any reason why they may not hold."""

@@ -60,7 +60,7 @@ class Sentences:
 
     def direction(self, signed: tuple[Statement, Statement] | None, of_what: str = "") -> str:
         """State how many of a set truly go up, and down; nothing if none of it has a sign."""
-        if not (counts := truly_signed(signed)):
+        if not (counts := _truly_signed(signed)):
             return ""
         return (
             f"Of {of_what}, with {self._promise.level}, {counts}."
@@ -94,7 +94,7 @@ class Sentences:
         return reason
 
 
-def truly_signed(signed: tuple[Statement, Statement] | None) -> str:
+def _truly_signed(signed: tuple[Statement, Statement] | None) -> str:
     """Return a clause such as "at least 46 of 62 are truly up", for each direction that has any."""
     return ", and ".join(
         f"at least {each.true_discoveries:,} of {each.size:,} {is_or_are(each.true_discoveries)} "

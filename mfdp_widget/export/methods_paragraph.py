@@ -22,12 +22,12 @@ def methods_text(findings: Findings) -> str:
     """
     fit = findings.fit
     method, tests = fit.settings.method, fit.dataset.copies
-    assumption = fit.copies.assumption if fit.copies else method.assumption
     sentences = [
         tests.described_test() if tests else "",
         _rows_tested(fit),
         f"We bounded the false discovery proportion (FDP) in {_tests(fit)} using {method.title}, "
-        f"which gives {fit.promise.level} and assumes {assumption} (mfdp-widget {__version__}).",
+        f"which gives {fit.promise.level} and assumes {fit.assumption} "
+        f"(mfdp-widget {__version__}).",
         method.remark,
         fit.copies.described() if fit.copies else "",
         *dict.fromkeys(each.done for each in fit.verdict.diagnostics if isinstance(each, Repair)),

@@ -104,6 +104,11 @@ class Samples:
         """Return what `measure` gives for each row."""
         return np.concatenate(self.block_by_block(measure, arrays))
 
+    @property
+    def is_tested(self) -> Mask:
+        """Which of all the rows are tested."""
+        return self.for_every_row(np.ones(1)) > 0
+
     def for_every_row(self, of_tested: NDArray[Any]) -> Floats:
         """Spread a value for each tested row over all the rows, with NaN for the others."""
         values = np.full(self.values.shape[0], np.nan)
@@ -152,9 +157,9 @@ class Samples:
         tested = np.arange(self.shape[0]) if self.tested is None else self.tested
         return replace(self, tested=tested[rows])
 
-    def keeping(self, kept: Mask | None = None) -> Samples:
-        """Return these samples, or all, in a matrix of our own."""
-        at = np.arange(self.shape[1]) if kept is None else np.flatnonzero(kept)
+    def keeping(self, at: Counts | None = None) -> Samples:
+        """Return the samples at these rising positions, or all, in a matrix of our own."""
+        at = np.arange(self.shape[1]) if at is None else at
         is_whole = at.size == self.shape[1]
         if is_whole and not self.is_borrowed:
             return self

@@ -38,13 +38,11 @@ def _about(contrast: str, text: str) -> str:
 def caption(findings: Findings, picture: str) -> str:
     """Follow what the `picture` shows with the bounds, and with what they rest on."""
     fit = findings.fit
-    method = fit.settings.method
-    assumption = fit.copies.assumption if fit.copies else method.assumption
     return joined(
         [
             picture,
-            f"Bounds on the false discovery proportion (FDP) come from {method.title}, which "
-            f"assumes {assumption}.",
+            f"Bounds on the false discovery proportion (FDP) come from "
+            f"{fit.settings.method.title}, which assumes {fit.assumption}.",
             fit.promise.exactness,
             *results_text.sentences(findings),
             captions.rows_tested(fit),

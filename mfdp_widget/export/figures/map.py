@@ -105,11 +105,12 @@ class MapPicture:
         ax.plot(places, values, color="black", linewidth=0.8)
         ax.axhline(0, color="black", linewidth=0.4)
         edges = np.interp(np.arange(rows.size + 1) - 0.5, np.arange(rows.size), places)
+        numbered = _numbered(labels)
         for number in np.unique(labels[labels > 0]):
             at = np.flatnonzero(labels == number)
             colour = BLUE if self._signs[rows[at[0]]] < 0 else VERMILLION
             ax.axvspan(edges[at[0]], edges[at[-1] + 1], color=colour, alpha=0.2, linewidth=0)
-            if number in _numbered(labels):
+            if number in numbered:
                 where: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "ha": "center"}
                 ax.text(places[at].mean(), 1.01, str(number), **where, **_LETTERING)
         ax.set_xlabel(drawable(picture.axes[0]), parse_math=False)

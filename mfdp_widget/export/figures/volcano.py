@@ -42,8 +42,9 @@ def plot_volcano(ax: Axes, findings: Findings, placement: Placement) -> None:
     x, ends = _on_axis(scaled, placement.across)
     is_beyond = x != scaled
     if placement.effect:
-        y, heights = _on_axis(placement.effect.scaled(), placement.up)
-        is_beyond |= y != placement.effect.scaled()
+        effects = placement.effect.scaled()
+        y, heights = _on_axis(effects, placement.up)
+        is_beyond |= y != effects
     else:
         most = placement.up["decades"]
         with np.errstate(divide="ignore"):

@@ -40,7 +40,7 @@ class ResampledCopies(NullCopies):
 
     def _rows(self) -> Counts:
         """Return the rows that count, of all the contrasts' one after another."""
-        counts = np.concatenate([each.for_every_row(np.ones(1)) > 0 for each in self._tables])
+        counts = np.concatenate([each.is_tested for each in self._tables])
         return np.flatnonzero(counts if self._kept is None else counts & self._kept)
 
     def _contrasts(self, rows: Counts) -> Contrasts:

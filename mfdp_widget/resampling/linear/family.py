@@ -83,7 +83,7 @@ def _fitted_by(
         with naming(value):
             try:
                 if asked:
-                    found = Study(table.keeping(by.codes == code), own, asked, options).fitted()
+                    found = Study(table.keeping(at), own, asked, options).fitted()
             except TooLittleError as cause:
                 for name in asked:
                     failures[name][value] = cause

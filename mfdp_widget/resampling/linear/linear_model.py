@@ -138,8 +138,7 @@ def linear_model(
         refuse_negative(table)
     kept, is_summed = np.flatnonzero(sheet.kept), counts and sheet.subjects
     # Single cells are never copied as a whole, so some of them show what the values are.
-    seen = kept[spread_over(kept.size, _CELLS_LOOKED_AT)] if is_summed else kept
-    some = table.keeping(np.isin(np.arange(sheet.kept.size), seen))
+    some = table.keeping(kept[spread_over(kept.size, _CELLS_LOOKED_AT)] if is_summed else kept)
     with varying_rows(some) as values:
         notes += (*allowed(on_values(values, some, counts=counts), allow),)
     table, sheet, summing = pseudobulk(table, sheet, kept) if is_summed else (some, sheet, [])

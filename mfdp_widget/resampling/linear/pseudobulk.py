@@ -28,7 +28,7 @@ def pseudobulk(table: Samples, sheet: Sheet, at: Counts) -> tuple[Samples, Sheet
     pools = sheet.pools()
     sizes = np.bincount(pools)
     if sizes.size == pools.size:
-        return table.keeping(np.isin(np.arange(table.shape[1]), at)), sheet, []
+        return table.keeping(at), sheet, []
     is_used = sizes >= (FEWEST_CELLS if np.median(sizes[pools]) >= 2 * FEWEST_CELLS else 1)
     kept = is_used[pools]
     sums = summed(table.values, at[kept], (is_used.cumsum() - 1)[pools[kept]])

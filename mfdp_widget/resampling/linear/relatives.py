@@ -67,7 +67,7 @@ def related_across(
         return None
     tables, regressors, samples = zip(*parts, strict=True)
     at = np.concatenate(samples)
-    rows = np.flatnonzero(np.all([t.for_every_row(np.ones(1)) > 0 for t in tables], axis=0))
+    rows = np.flatnonzero(np.all([table.is_tested for table in tables], axis=0))
     if not (rows := rows[:: rows.size * at.size // _LOOKED_AT + 1]).size:
         return None
     values = np.hstack([replace(table, tested=rows).dense() for table in tables])

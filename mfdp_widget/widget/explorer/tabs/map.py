@@ -10,6 +10,7 @@ from mfdp_widget.analysis.maps.clusters import Clustering, largest_for, least_ga
 from mfdp_widget.analysis.maps.slices import Slice, Slicer
 from mfdp_widget.analysis.maps.space import looks_like_a_map
 from mfdp_widget.display.stops import GAMMA_STOPS
+from mfdp_widget.engine.arrays import Counts
 from mfdp_widget.errors import InputError
 from mfdp_widget.host import is_installed
 from mfdp_widget.widget import request_fields as fields
@@ -67,18 +68,18 @@ class MapTab(Tab):
         up, across = (fields.position(body, n, rows.shape[at]) for at, n in enumerate(("y", "x")))
         row, mode = int(rows[up, across]), "mode" in body and fields.choice(body, "mode", MODES)
         self._move_to(row)
-        if mode and (number := self._clusters().labels()[row]):
-            self.context.pick(self._clusters().members[number - 1], mode)
+        if mode and (cluster := self._cluster_of(row)) is not None:
+            self.context.pick(cluster, mode)
 
     def select(self, body: Json) -> None:
         """Select the cluster of a table's row, which is known by its peak, and show that."""
         self._cut()
         row = fields.position(body, "row", self.context.fit().dataset.p.size)
-        mode, clusters = fields.choice(body, "mode", MODES), self._clusters()
-        if not (number := clusters.labels()[row]):
+        mode = fields.choice(body, "mode", MODES)
+        if (cluster := self._cluster_of(row)) is None:
             raise InputError("That cluster is gone at this γ, so the selection is unchanged.")
         self._move_to(row)
-        self.context.pick(clusters.members[number - 1], mode)
+        self.context.pick(cluster, mode)
 
     requests: ClassVar[Requests] = {"crosshair": point, "cluster": select}
 
@@ -93,6 +94,11 @@ class MapTab(Tab):
 
     def _clusters(self) -> Clustering:
         return largest_for(self.context.fit(), self.context.state().gamma)
+
+    def _cluster_of(self, row: int) -> Counts | None:
+        clusters = self._clusters()
+        number = int(clusters.labels()[row])
+        return clusters.members[number - 1] if number else None
 
     def _pictures(self, slicer: Slicer) -> Json:
         data, at = self.context.fit().dataset, np.array([self._row])
